@@ -1,0 +1,13 @@
+// The built-in `min` and `max` always expand in place. As functions, the optimiser decides.
+
+export function least(left: i32, right: i32): i32 {
+  return min(left, right);
+}
+
+export function greatest(left: i32, right: i32): i32 {
+  return max(left, right);
+}
+
+export function clamp(value: i32, low: i32, high: i32): i32 {
+  return least(greatest(value, low), high);
+}

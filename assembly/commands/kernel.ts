@@ -1,0 +1,27 @@
+// ENTER. The UEL belongs to the stream, and COMMENT does nothing.
+
+import { Answer, Event } from "../abi";
+import { notify } from "../base/application";
+import { Code } from "../base/codes";
+import { can, profile } from "../base/profile";
+import { Capability, Field, MAX_TOKEN } from "../base/profile-format";
+import { copyTo, EMPTY, Span } from "../base/span";
+import { findWord, NOT_FOUND, toUpperCase } from "../base/words";
+import { report } from "../status/unsolicited";
+import { Option } from "../syntax/grammar";
+import { optionValue } from "../syntax/options";
+
+const languageBuffer: i32 = i32(memory.data(MAX_TOKEN));
+
+/** The language of the last ENTER, in upper case. */
+export let enteredLanguage: Span = EMPTY;
+
+/** Returns whether the language was entered. */
+export function runEnter(): bool {
+  enteredLanguage = copyTo(languageBuffer, optionValue(Option.Language));
+  toUpperCase(enteredLanguage);
+  const isInstalled = can(Capability.AnyLanguage) || findWord(profile(Field.Languages), enteredLanguage) !== NOT_FOUND;
+  if (isInstalled && notify(Event.EnterLanguage, 0, enteredLanguage) !== Answer.Refuse) return true;
+  report(Code.UnknownPersonality);
+  return false;
+}

@@ -1,0 +1,9 @@
+/** A string literal as static bytes, one for each character. Returns its span. See host/build/transform.ts. */
+declare function ascii(literal: string): i32;
+
+/** The code of a one-character string literal, as a constant. */
+declare function char(literal: string): i32;
+
+/** Build settings, from asconfig.json. */
+declare const WITH_VOLUME: bool;
+declare const WITH_PAGE_COUNTERS: bool;

@@ -1,0 +1,56 @@
+// The four environments. Factory Default is part of the profile.
+
+import { Environment } from "../abi";
+import { reserve } from "../base/layout";
+import { greatest } from "../base/math";
+import { factoryValues, profile } from "../base/profile";
+import { Field, Role } from "../base/profile-format";
+import { hasBytes } from "../base/span";
+import { findWord } from "../base/words";
+import { getValue, putValue, Values, withRole } from "./variables";
+
+export let userDefault: Values = 0;
+export let current: Values = 0;
+
+let modifiedPrint: Values = 0;
+/** Only an engine looks at Modified Print, so its reload waits until one does. */
+let modifiedPrintSource: Values = 0;
+
+export function reserveEnvironments(): void {
+  userDefault = reserve(profile(Field.EnvironmentSize));
+  current = reserve(profile(Field.EnvironmentSize));
+  modifiedPrint = reserve(profile(Field.EnvironmentSize));
+}
+
+export function loadFactoryDefaults(): void {
+  memory.copy(userDefault, factoryValues, profile(Field.EnvironmentSize));
+}
+
+export function reloadModifiedPrint(source: Values): void {
+  modifiedPrintSource = source;
+}
+
+/** A PJL reset condition. */
+export function resetCurrent(keepJobIdentity: bool = false): void {
+  memory.copy(current, userDefault, profile(keepJobIdentity ? Field.JobIdentityOffset : Field.EnvironmentSize));
+  reloadModifiedPrint(current);
+}
+
+function makeKeylessJobPublic(): void {
+  const holdType = withRole(Role.HoldType);
+  if (holdType !== null && !hasBytes(getValue(modifiedPrint, withRole(Role.HoldKey)))) {
+    putValue(modifiedPrint, holdType, greatest(0, findWord(holdType.low, ascii("PUBLIC"))));
+  }
+}
+
+export function valuesOf(environment: Environment): Values {
+  if (environment === Environment.Factory) return factoryValues;
+  if (environment === Environment.UserDefault) return userDefault;
+  if (environment === Environment.Current) return current;
+  if (modifiedPrintSource !== 0) {
+    memory.copy(modifiedPrint, modifiedPrintSource, profile(Field.EnvironmentSize));
+    modifiedPrintSource = 0;
+    makeKeylessJobPublic();
+  }
+  return modifiedPrint;
+}

@@ -1,0 +1,306 @@
+// Every export. Bytes cross the boundary at the start of the window, whose content lasts for one call.
+
+import {
+  ABI_VERSION,
+  Activity,
+  CancelTarget,
+  Environment,
+  Event,
+  JobResult,
+  Key,
+  Severity,
+  StartError,
+  StorageNotice,
+  Verdict,
+  Writer,
+} from "./abi";
+import { notify, releaseHold } from "./base/application";
+import { Code } from "./base/codes";
+import { memoryInUse, PAGE_SIZE, profileStart, reserve } from "./base/layout";
+import { clamp, least } from "./base/math";
+import { loadProfile, profile, profileIsSound } from "./base/profile";
+import { Field, PROFILE_VERSION } from "./base/profile-format";
+import { EMPTY, lengthOf, Span, span } from "./base/span";
+import { answerPanelMessage, forgetAsker } from "./commands/attendance";
+import { readFileForEngine } from "./commands/filesystem/queries";
+import { tickTimedStatus } from "./commands/readback";
+import { readReplies } from "./commands/replies";
+import { changeSetting, copySetting, indexOfVariable } from "./commands/settings";
+import { loadFactoryDefaults, reserveEnvironments, resetCurrent } from "./environment/environments";
+import { changeFontCount } from "./environment/fonts";
+import { defaultsFitInBlock, lifetimePages, loadStoredState } from "./environment/persistence";
+import { panelMayCancel, tickSecurity } from "./environment/security";
+import { checkVariables, indexVariables } from "./environment/variables";
+import { reservePostScript } from "./pages/postscript";
+import { batchCount, forgetPort, landSheet, reserveBatches, retireBatches } from "./status/flight";
+import { admitSheet, cancel, jobDepth } from "./status/jobs";
+import {
+  acknowledgeConditions,
+  clearCondition,
+  isAwaitingKey,
+  isOffline,
+  raiseCondition,
+  reservePanel,
+  Slot,
+  Status,
+  show,
+  showReady,
+  tickAutoContinue,
+} from "./status/panel";
+import { clearPort, isWaiting, portAt, portCount, reservePorts, tickGracePeriod } from "./status/ports";
+import { sender, setSender } from "./status/unsolicited";
+import { prepareChecksums } from "./storage/checksum";
+import { leaveNewerFormatAlone, setGeometry } from "./storage/flash";
+import { layOutNvram } from "./storage/nvram";
+import { layOutVolumes, mountVolumes } from "./storage/volume-blocks";
+import { reserveLine } from "./stream/line";
+import {
+  activePort,
+  expectBinary,
+  NO_PORT,
+  Phase,
+  phase,
+  resetLanguageSettings,
+  setPartialPage,
+} from "./stream/machine";
+import { advance, endPortStream, feedPort, leaveLanguage, requestPanelReset, tickInput } from "./stream/ports";
+import { prepareUelSearch } from "./stream/uel";
+
+/** Longer than any timeout, and small enough that no sum of times overflows. */
+const MAX_TICK_MS = 0x10000000;
+
+let window: i32 = 0;
+
+function inWindow(length: i32): Span {
+  return span(window, clamp(length, 0, windowSize()));
+}
+
+function isPort(port: i32): bool {
+  return u32(port) < u32(portCount());
+}
+
+export function abiVersion(): i32 {
+  return ABI_VERSION;
+}
+
+/** Where the host copies the compiled profile before `start`. */
+export function profileAddress(): i32 {
+  return profileStart();
+}
+
+/**
+ * Powers the device on, once for each instance and before any call below. A block count of 0 means no flash.
+ * Returns the bytes of linear memory in use, or a `StartError`.
+ */
+export function start(profileLength: i32, memorySize: i32, blockSize: i32, blockCount: i32, unitSize: i32): i32 {
+  if (memoryInUse !== 0) return StartError.AlreadyStarted;
+  memorySize = least(memorySize, PAGE_SIZE);
+  if (profileLength < Field.Count * 4) return StartError.ProfileDamaged;
+  if (profileLength > memorySize - profileStart()) return StartError.OutOfMemory;
+  if (profile(Field.Version) !== PROFILE_VERSION) return StartError.ProfileVersion;
+  loadProfile(profileLength);
+  if (profileIsSound) checkVariables();
+  if (!profileIsSound) return StartError.ProfileDamaged;
+
+  // One spare byte ends a setting's value for the lexer.
+  window = reserve(windowSize() + 1);
+  reserveLine();
+  reserveEnvironments();
+  reservePanel();
+  if (WITH_PAGE_COUNTERS) reservePostScript();
+  reserveBatches();
+  reservePorts(memorySize);
+  if (!profileIsSound) return StartError.ProfileDamaged;
+  if (!setGeometry(blockSize, blockCount, unitSize)) return StartError.FlashGeometry;
+  if (blockCount !== 0) {
+    const nvramBlocks = layOutNvram();
+    const volumesFit = !WITH_VOLUME || layOutVolumes(nvramBlocks);
+    if (!volumesFit || nvramBlocks > blockCount || !defaultsFitInBlock()) return StartError.FlashGeometry;
+  }
+  if (memoryInUse > memorySize) return StartError.OutOfMemory;
+
+  prepareUelSearch();
+  indexVariables();
+  setSender(portAt(0));
+  loadFactoryDefaults();
+  prepareChecksums();
+  if (leaveNewerFormatAlone()) notify(Event.StorageNotice, StorageNotice.NewerFormat);
+  loadStoredState();
+  if (WITH_VOLUME) mountVolumes();
+  resetCurrent();
+  showReady(EMPTY);
+  return memoryInUse;
+}
+
+export function windowAddress(): i32 {
+  return window;
+}
+
+export function windowSize(): i32 {
+  return profile(Field.WindowSize);
+}
+
+// Ports
+
+/** Offers `length` bytes of the window from a port. Returns how many were taken; offer the rest again later. */
+export function feed(port: i32, length: i32): i32 {
+  return isPort(port) ? feedPort(port, window, lengthOf(inWindow(length))) : 0;
+}
+
+/** The port's host has sent its last byte. Returns whether its input is wound up; if not, call again later. */
+export function endStream(port: i32): bool {
+  return !isPort(port) || endPortStream(port);
+}
+
+/** Moves up to `capacity` bytes of the port's replies to the window, and returns how many. */
+export function read(port: i32, capacity: i32): i32 {
+  if (!isPort(port)) return 0;
+  retireBatches();
+  return readReplies(portAt(port), window, lengthOf(inWindow(capacity)));
+}
+
+export function queuedBytes(port: i32): i32 {
+  return isPort(port) ? portAt(port).length : 0;
+}
+
+/** A new host has the port: forgets its USTATUS settings and all that was meant for the last one. */
+export function resetPort(port: i32): void {
+  if (!isPort(port)) return;
+  clearPort(portAt(port));
+  forgetPort(port);
+  forgetAsker(portAt(port));
+}
+
+// Time and state
+
+/** Lets time pass, and continues whatever was waiting. Call it at least twice a second. */
+export function tick(elapsedMs: i32): void {
+  elapsedMs = clamp(elapsedMs, 0, MAX_TICK_MS);
+  tickSecurity(elapsedMs);
+  tickAutoContinue(elapsedMs);
+  tickInput(elapsedMs);
+  for (let index = 0; index < portCount(); index++) {
+    tickGracePeriod(portAt(index), elapsedMs);
+    tickTimedStatus(portAt(index), elapsedMs);
+  }
+  retireBatches();
+}
+
+/** Ends an `Answer.Hold`. */
+export function resume(): void {
+  releaseHold();
+  advance();
+}
+
+/** A set of `Activity` bits. */
+export function activity(): i32 {
+  return (
+    (activePort !== NO_PORT ? Activity.Receiving : 0) |
+    (phase === Phase.Line ? Activity.MidLine : 0) |
+    (jobDepth !== 0 ? Activity.JobOpen : 0) |
+    (batchCount !== 0 ? Activity.Printing : 0) |
+    (isOffline ? Activity.Offline : 0) |
+    (isAwaitingKey ? Activity.AwaitingKey : 0) |
+    (isWaiting(sender) ? Activity.AwaitingRead : 0)
+  );
+}
+
+export function pageCount(): i32 {
+  return lifetimePages;
+}
+
+// The engine
+
+/** The language has formatted a sheet of 1 or 2 sides. Returns a `Verdict`. */
+export function formatSheet(sides: i32, copies: i32): Verdict {
+  return admitSheet(sides, copies);
+}
+
+/** The last copy of the oldest sheet is in the bin. If this returns false while one is due, call again later. */
+export function deliverSheet(): bool {
+  return landSheet();
+}
+
+/** Raises a condition, with `textLength` bytes of the window for the display. False if six stand already. */
+export function raiseStatus(code: i32, severity: Severity, textLength: i32): bool {
+  return raiseCondition(code, severity, inWindow(textLength));
+}
+
+export function clearStatus(code: i32): void {
+  clearCondition(code);
+}
+
+/** False if there is no such job. */
+export function cancelJob(target: CancelTarget, result: JobResult): bool {
+  return result > JobResult.Ok && result <= JobResult.ResourceCanceled && cancel(target, result);
+}
+
+export function pressKey(key: Key): void {
+  if (key < Key.Online || key > Key.JobCancel || (key === Key.JobCancel && !panelMayCancel())) return;
+  const answersMessage = isAwaitingKey;
+  if (answersMessage) answerPanelMessage(key);
+  if (key === Key.JobCancel) cancel(CancelTarget.Oldest, JobResult.UserCanceled);
+  if (answersMessage || key === Key.JobCancel) return;
+
+  if (key === Key.Online && !isOffline) {
+    show(Slot.Offline, Status.Offline, profile(Field.OfflineText), true);
+    return;
+  }
+  acknowledgeConditions();
+  if (key === Key.Reset) {
+    while (cancel(CancelTarget.Oldest, JobResult.UserCanceled));
+    showReady(EMPTY);
+    requestPanelReset();
+    advance();
+  }
+}
+
+/** The language has met its own reset, such as ESC E. */
+export function resetLanguage(): void {
+  resetLanguageSettings();
+}
+
+/** The last byte that the sink took was the language's own exit, such as PostScript's Ctrl-D. */
+export function exitLanguage(): void {
+  leaveLanguage();
+}
+
+/** The `count` bytes after the last one that the sink took are a binary block, in which a UEL is data. */
+export function declareBinary(count: i32): void {
+  expectBinary(count);
+}
+
+/** Whether the language holds a page that it has not ejected. Backward-compatibility mode keeps such a page. */
+export function declarePartialPage(isPartial: bool): void {
+  setPartialPage(isPartial);
+}
+
+/** Fonts came or went. `source` is an index into the choices of FONTSOURCE. */
+export function setFontCount(source: i32, count: i32): void {
+  changeFontCount(source, count);
+}
+
+/**
+ * Reads a file, such as a font or a macro, whose pathname is in the window. Puts up to `capacity` bytes from `offset`
+ * on in the window, and returns how many: 0 at the end of the file, or a 32xxx code negated.
+ */
+export function readFile(pathLength: i32, offset: i32, capacity: i32): i32 {
+  return WITH_VOLUME ? readFileForEngine(inWindow(pathLength), offset, inWindow(capacity)) : -Code.VolumeUnavailable;
+}
+
+// Settings
+
+/** The index of the variable whose name is in the window, or -1. */
+export function findSetting(nameLength: i32): i32 {
+  return indexOfVariable(inWindow(nameLength));
+}
+
+/** Puts a variable's value in the window, as INQUIRE gives it. Returns its length, or -1. */
+export function readSetting(environment: Environment, index: i32): i32 {
+  return copySetting(environment, index, window);
+}
+
+/** Gives a variable the value in the window, written as SET takes it. Returns 0 or a diagnostic code. */
+export function writeSetting(writer: Writer, index: i32, valueLength: i32): i32 {
+  return changeSetting(writer, index, inWindow(valueLength));
+}

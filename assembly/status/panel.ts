@@ -1,0 +1,195 @@
+// The conditions that stand at one time, and the one that the panel shows.
+
+import { Event, Severity, STATUS_OFFLINE } from "../abi";
+import { notify } from "../base/application";
+import { reserve } from "../base/layout";
+import { least } from "../base/math";
+import { profile, truncate } from "../base/profile";
+import { Field, Role } from "../base/profile-format";
+import { byteAt, copyTo, endOf, equals, HT, hasBytes, SPACE, Span, startOf } from "../base/span";
+import { current } from "../environment/environments";
+import { holds, isOn } from "../environment/variables";
+import { beginMessage, put, putBoth } from "./message";
+import { Ustatus } from "./ports";
+import { broadcast, subscribers } from "./unsolicited";
+
+export enum Status {
+  Ready = 10001,
+  Offline = 10002,
+  Processing = 10023,
+  JobDisplay = 10030,
+  NvramError = 30035,
+  NvramFull = 30036,
+  OperatorMessage = 40048,
+  StatusMessage = 40049,
+}
+
+/** The module's own conditions have a place each, so that an engine cannot crowd them out. */
+export enum Slot {
+  Ready,
+  JobDisplay,
+  Offline,
+  Message,
+  FirstOfEngine,
+  Shown = 10,
+  Count,
+}
+
+/** Its text follows it in memory. */
+@unmanaged
+export class Condition {
+  /** 0 while the slot is free. */
+  code: i32 = 0;
+  text: Span = 0;
+  isOffline: bool = false;
+  ageMs: u16 = 0;
+}
+
+let conditions: i32 = 0;
+let conditionSize: i32 = 0;
+
+export function reservePanel(): void {
+  conditionSize = (i32(offsetof<Condition>()) + profile(Field.PanelSize) + 3) & ~3;
+  conditions = reserve(conditionSize * Slot.Count);
+}
+
+export function conditionAt(slot: Slot): Condition {
+  return changetype<Condition>(conditions + slot * conditionSize);
+}
+
+export let isOffline: bool = false;
+export let isAwaitingKey: bool = false;
+
+function groupOf(code: i32): i32 {
+  return code / 1000;
+}
+
+function stopsPrinter(code: i32): bool {
+  return code >= 40000 || groupOf(code) === 15 || groupOf(code) === 30;
+}
+
+function rankOf(slot: Slot): i32 {
+  const code = conditionAt(slot).code;
+  const group = groupOf(code);
+  if (code === Status.Processing) return 1;
+  if (slot === Slot.JobDisplay) return 2;
+  if (slot === Slot.Offline) return 36;
+  if (slot === Slot.Message) return 37;
+  if (group === 30) return 38;
+  return group === 15 ? 39 : group;
+}
+
+function fill(condition: Condition, code: i32, offline: bool, text: Span): void {
+  const copy = copyTo(
+    changetype<i32>(condition) + i32(offsetof<Condition>()),
+    truncate(text, profile(Field.PanelSize)),
+  );
+  for (let cursor = startOf(copy); cursor < endOf(copy); cursor++) {
+    if (byteAt(cursor) < SPACE && byteAt(cursor) !== HT) store<u8>(cursor, SPACE);
+  }
+  condition.code = code;
+  condition.text = copy;
+  condition.isOffline = offline;
+  condition.ageMs = 0;
+}
+
+/** Appends the CODE and DISPLAY lines. */
+export function putCodeAndDisplay(code: i32): void {
+  putBoth(ascii('CODE=%d\nDISPLAY="%s"\n'), code, conditionAt(Slot.Shown).text);
+}
+
+export function putStatus(): void {
+  putCodeAndDisplay(conditionAt(Slot.Shown).code);
+  put(isOffline ? ascii("ONLINE=FALSE\n") : ascii("ONLINE=TRUE\n"));
+}
+
+function showForemost(): void {
+  let foremost = conditionAt(Slot.Ready);
+  let bestRank = 0;
+  isOffline = false;
+  for (let slot = Slot.JobDisplay; slot < Slot.Shown; slot++) {
+    const condition = conditionAt(slot);
+    if (condition.code === 0) continue;
+    if (condition.isOffline) isOffline = true;
+    if (rankOf(slot) > bestRank) {
+      bestRank = rankOf(slot);
+      foremost = condition;
+    }
+  }
+  isAwaitingKey = conditionAt(Slot.Message).code !== 0;
+
+  const shown = conditionAt(Slot.Shown);
+  if (shown.code === foremost.code && shown.isOffline === isOffline && equals(shown.text, foremost.text)) return;
+  fill(shown, foremost.code, isOffline, foremost.text);
+  notify(Event.StatusChanged, shown.code | (isOffline ? STATUS_OFFLINE : 0), shown.text);
+  beginMessage(ascii("USTATUS DEVICE\n"));
+  putStatus();
+  broadcast(subscribers(Ustatus.Device));
+}
+
+export function show(slot: Slot, code: i32, text: Span, offline: bool): void {
+  fill(conditionAt(slot), code, offline, text);
+  showForemost();
+}
+
+export function dismiss(slot: Slot): void {
+  const condition = conditionAt(slot);
+  if (condition.code === 0) return;
+  notify(Event.StatusCleared, condition.code);
+  condition.code = 0;
+  showForemost();
+}
+
+/** Empty text brings back the profile's. */
+export function showReady(text: Span): void {
+  show(Slot.Ready, Status.Ready, hasBytes(text) ? text : profile(Field.ReadyText), false);
+}
+
+/** The engine's slot that holds `code`, or `Slot.Shown`. */
+function findCondition(code: i32): Slot {
+  let slot = Slot.FirstOfEngine;
+  while (slot < Slot.Shown && conditionAt(slot).code !== code) slot++;
+  return slot;
+}
+
+export function raiseCondition(code: i32, severity: Severity, text: Span): bool {
+  let slot = findCondition(code);
+  if (slot === Slot.Shown) slot = findCondition(0);
+  if (slot === Slot.Shown || code < 10000 || code > 99999) return false;
+  show(slot, code, text, severity === Severity.ByCode ? stopsPrinter(code) : severity === Severity.Offline);
+  return true;
+}
+
+export function clearCondition(code: i32): void {
+  const slot = findCondition(code);
+  if (slot !== Slot.Shown) dismiss(slot);
+}
+
+function dismissGroup(group: i32): void {
+  for (let slot = Slot.FirstOfEngine; slot < Slot.Shown; slot++) {
+    if (groupOf(conditionAt(slot).code) === group) dismiss(slot);
+  }
+}
+
+/** What a key press clears: continuable faults, warnings, and being offline by hand. */
+export function acknowledgeConditions(): void {
+  dismissGroup(30);
+  dismissGroup(35);
+  dismiss(Slot.Offline);
+}
+
+export function clearWarningsForNewJob(): void {
+  if (groupOf(conditionAt(Slot.Shown).code) === 10 && !isOffline) return;
+  if (holds(current, Role.ClearableWarnings, ascii("JOB"))) dismissGroup(35);
+}
+
+export function tickAutoContinue(elapsedMs: i32): void {
+  for (let slot = Slot.FirstOfEngine; slot < Slot.Shown; slot++) {
+    const condition = conditionAt(slot);
+    const code = condition.code;
+    if (groupOf(code) !== 30 || code === Status.NvramError || code === Status.NvramFull) continue;
+    const ageMs = least(i32(condition.ageMs) + elapsedMs, 0xffff);
+    condition.ageMs = u16(ageMs);
+    if (ageMs >= profile(Field.AutoContinueMs) && isOn(current, Role.AutoCont)) dismiss(slot);
+  }
+}

@@ -1,0 +1,38 @@
+// Chooses the language for print data that comes with no ENTER.
+
+import { profile } from "../base/profile";
+import { Field, MAX_TOKEN, Role, Scope } from "../base/profile-format";
+import { EMPTY, hasBytes, lengthOf, Span, startsWith } from "../base/span";
+import { firstWord, otherWords, sameWord } from "../base/words";
+import { current } from "../environment/environments";
+import { choiceOf, findVariable, holds, withRole } from "../environment/variables";
+
+/** The language of the signature that the last sample matched whole, if it did. */
+export let sampledLanguage: Span = EMPTY;
+
+/** Whether the sample is a signature or the start of one. Sets `sampledLanguage`. */
+export function matchesSignature(sample: Span): bool {
+  sampledLanguage = EMPTY;
+  if (lengthOf(sample) > MAX_TOKEN) return false;
+  for (let list = profile(Field.Signatures); hasBytes(list); list = otherWords(otherWords(list))) {
+    const signature = firstWord(list);
+    if (!startsWith(signature, sample)) continue;
+    if (lengthOf(signature) === lengthOf(sample)) sampledLanguage = firstWord(otherWords(list));
+    return true;
+  }
+  return false;
+}
+
+function namesLanguage(personality: Span): bool {
+  return hasBytes(personality) && !sameWord(personality, ascii("AUTO"));
+}
+
+/** The port's PERSONALITY, else the general one, else what the sample showed, else the profile's first language. */
+export function implicitLanguage(portIndex: i32, sampled: Span): Span {
+  const ofPort = choiceOf(current, findVariable(Scope.Port + portIndex, ascii("PERSONALITY")));
+  if (namesLanguage(ofPort)) return ofPort;
+  const general = choiceOf(current, withRole(Role.Personality));
+  if (namesLanguage(general)) return general;
+  if (hasBytes(sampled) && !holds(current, Role.ContextSwitch, ascii("OFF"))) return sampled;
+  return firstWord(profile(Field.Languages));
+}

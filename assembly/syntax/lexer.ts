@@ -1,0 +1,136 @@
+// Splits a line into tokens. The byte after the line is a control byte, so no loop here needs a bound.
+
+import { Code } from "../base/codes";
+import { between, byteAt, HT, isBlank, isDigit, isLetter, SPACE, Span } from "../base/span";
+
+export enum Token {
+  None,
+  Word,
+  Number,
+  String,
+}
+
+/** The last token; a string's is without its quotes. */
+export let token: Span = 0;
+export let cursor: i32 = 0;
+/** The first error since `startLexing`. */
+export let lineError: Code = Code.None;
+
+let looseQuotes: bool = false;
+
+/** With `loose`, a quote that is followed by neither an option nor the line's end is part of its string. */
+export function startLexing(address: i32, loose: bool): void {
+  cursor = address;
+  looseQuotes = loose;
+  lineError = Code.None;
+}
+
+export function fail(code: Code): void {
+  if (lineError === Code.None) lineError = code;
+}
+
+export function isLineEnd(byte: i32): bool {
+  return byte < SPACE && byte !== HT;
+}
+
+/** Returns the first byte that is not blank. */
+export function skipBlanks(): i32 {
+  while (isBlank(byteAt(cursor))) cursor++;
+  return byteAt(cursor);
+}
+
+/** Takes `byte` if it is next, after any blanks. */
+export function accept(byte: i32): bool {
+  if (skipBlanks() !== byte) return false;
+  cursor++;
+  return true;
+}
+
+function skipAlphanumerics(): i32 {
+  let position = cursor;
+  let byte = byteAt(position);
+  while (isLetter(byte) || isDigit(byte)) byte = byteAt(++position);
+  cursor = position;
+  return byte;
+}
+
+function lexWord(): void {
+  const next = skipAlphanumerics();
+  if (next > SPACE && next !== char("=") && next !== char(":")) fail(Code.BadByteInWord);
+}
+
+function skipDigits(): i32 {
+  while (isDigit(byteAt(cursor))) cursor++;
+  return byteAt(cursor);
+}
+
+function lexNumber(): void {
+  let next = byteAt(cursor);
+  if (next === char("+") || next === char("-")) next = byteAt(++cursor);
+  if (next === char(".")) fail(Code.NumberStartsWithPoint);
+  if (next <= SPACE) fail(Code.NumberWithoutDigits);
+  next = skipDigits();
+  if (next === char(".")) {
+    cursor++;
+    next = skipDigits();
+    if (next === char(".")) fail(Code.SecondPoint);
+  }
+  if (next > SPACE) fail(Code.BadByteInNumber);
+}
+
+function optionOrEndFollows(): bool {
+  const resumeAt = cursor;
+  let follows = isLineEnd(skipBlanks());
+  if (isLetter(byteAt(cursor))) {
+    skipAlphanumerics();
+    follows = skipBlanks() === char("=");
+  }
+  cursor = resumeAt;
+  return follows;
+}
+
+function lexString(): void {
+  const start = ++cursor;
+  while (true) {
+    const byte = byteAt(cursor);
+    if (isLineEnd(byte)) {
+      fail(Code.StringNotClosed);
+      return;
+    }
+    cursor++;
+    if (byte === char('"') && (!looseQuotes || optionOrEndFollows())) break;
+  }
+  token = between(start, cursor - 1);
+  if (byteAt(cursor) > SPACE) fail(Code.BlankMissingAfterString);
+}
+
+/** What kind of token starts with `byte`. */
+export function tokenStartedBy(byte: i32): Token {
+  if (isLetter(byte)) return Token.Word;
+  if (isDigit(byte) || byte === char("+") || byte === char("-") || byte === char(".")) return Token.Number;
+  return byte === char('"') ? Token.String : Token.None;
+}
+
+/** Reads the next token. Returns `Token.None`, and takes nothing, if none can start here. */
+export function nextToken(): Token {
+  const kind = tokenStartedBy(skipBlanks());
+  const start = cursor;
+  if (kind === Token.String) {
+    lexString();
+    return kind;
+  }
+  if (kind === Token.Word) lexWord();
+  if (kind === Token.Number) lexNumber();
+  token = between(start, cursor);
+  return kind;
+}
+
+/** The rest of the line, without blanks at either end. Takes only the leading blanks. */
+export function restOfLine(): Span {
+  skipBlanks();
+  let end = cursor;
+  for (let position = cursor; !isLineEnd(byteAt(position)); position++) {
+    if (byteAt(position) > SPACE) end = position + 1;
+  }
+  return between(cursor, end);
+}

@@ -1,0 +1,42 @@
+import { Code } from "../base/codes";
+import { byteAt, endOf, isDigit, Span, startOf } from "../base/span";
+
+/** The result of `parseNumber`. */
+export let number: i32 = 0;
+/** Whether `number` was rounded away from zero. */
+export let wasRoundedUp: bool = false;
+
+const LIMIT_OVER_TEN = 214748364;
+const LIMIT_LAST_DIGIT = 7;
+
+/** Converts a numeric token to units of 10^-`places`. Returns `None`, `Rounded` or `NumberOverflow`. */
+export function parseNumber(text: Span, places: i32): Code {
+  const end = endOf(text);
+  let cursor = startOf(text);
+  const sign = byteAt(cursor);
+  if (!isDigit(sign)) cursor++;
+
+  let value = 0;
+  let inFraction = false;
+  while (!inFraction || places > 0) {
+    if (!inFraction && (cursor === end || byteAt(cursor) === char("."))) {
+      inFraction = true;
+      cursor++;
+      continue;
+    }
+    const digit = cursor < end ? byteAt(cursor) - char("0") : 0;
+    if (value > LIMIT_OVER_TEN - i32(digit > LIMIT_LAST_DIGIT)) return Code.NumberOverflow;
+    value = value * 10 + digit;
+    cursor++;
+    if (inFraction) places--;
+  }
+
+  wasRoundedUp = cursor < end && byteAt(cursor) >= char("5");
+  value += i32(wasRoundedUp);
+  if (value < 0) return Code.NumberOverflow;
+  number = sign === char("-") ? -value : value;
+  for (; cursor < end; cursor++) {
+    if (byteAt(cursor) !== char("0")) return Code.Rounded;
+  }
+  return Code.None;
+}

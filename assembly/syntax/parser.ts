@@ -1,0 +1,160 @@
+// Turns a line into a parsed command, or an error in `lineError`.
+
+import { Code } from "../base/codes";
+import { tolerates } from "../base/profile";
+import { Command, MAX_TOKEN, Tolerance } from "../base/profile-format";
+import { byteAt, EMPTY, first, hasBytes, lengthOf, SPACE, Span, startOf } from "../base/span";
+import { findWord, sameWord } from "../base/words";
+import {
+  COMMAND_NAMES,
+  carriesFileData,
+  isQuery,
+  MODIFIER_NAMES,
+  Modifier,
+  requiredOptions,
+  takesModifier,
+  takesSubject,
+} from "./grammar";
+import {
+  accept,
+  cursor,
+  fail,
+  isLineEnd,
+  lineError,
+  nextToken,
+  restOfLine,
+  skipBlanks,
+  startLexing,
+  Token,
+  token,
+  tokenStartedBy,
+} from "./lexer";
+import { clearOptions, mentionedOptions, takeOption, warn } from "./options";
+
+export const PREFIX: Span = ascii("@PJL");
+export const PREFIX_LENGTH = 4;
+
+export let command: Command = Command.None;
+export let modifier: Modifier = Modifier.None;
+export let modifierValue: Span = EMPTY;
+/** The variable or category of a command that takes one; the words of COMMENT and ECHO. */
+export let subject: Span = EMPTY;
+export let valueType: Token = Token.None;
+export let value: Span = EMPTY;
+/** Where the subject's value starts, or 0. */
+export let valueStart: i32 = 0;
+/** The warning for a value that is too long to be read. */
+export let valueFault: Code = Code.None;
+
+function parseModifier(name: Span, optionCount: i32): void {
+  if (modifier !== Modifier.None) fail(Code.SecondModifier);
+  if (optionCount !== 0) fail(Code.ModifierAfterOption);
+  modifier = findWord(MODIFIER_NAMES, name);
+  if (!takesModifier(command, modifier)) fail(Code.UnknownModifier);
+  if (tokenStartedBy(skipBlanks()) !== Token.Word) fail(Code.ModifierWithoutValue);
+  nextToken();
+  modifierValue = token;
+  if (modifier === Modifier.Format && !sameWord(token, ascii("BINARY"))) fail(Code.UnknownModifier);
+}
+
+/** Reads the value at the cursor into `valueType`, `value` and `valueFault`. */
+export function parseValue(): void {
+  if (isLineEnd(skipBlanks())) fail(Code.NothingAfterEquals);
+  valueStart = cursor;
+  valueType = nextToken();
+  value = token;
+  valueFault = Code.None;
+  if (valueType === Token.None) fail(Code.BadStartOfValue);
+  if (valueType === Token.Word && byteAt(cursor) > SPACE) fail(Code.BadByteInWord);
+  if (valueType !== Token.String && lengthOf(value) > MAX_TOKEN) {
+    valueFault = valueType === Token.Word ? Code.WordTooLong : Code.NumberTooLong;
+  }
+}
+
+function parseOption(name: Span): void {
+  valueType = Token.None;
+  if (accept(char("="))) parseValue();
+  if (takesSubject(command)) subject = first(name, MAX_TOKEN);
+
+  if (lengthOf(name) > MAX_TOKEN) warn(Code.WordTooLong);
+  else if (isQuery(command) && valueType !== Token.None) warn(Code.ValueNotWanted);
+  else if (!takesSubject(command) && lineError === Code.None) {
+    warn(takeOption(command, name, valueType, value, valueFault));
+  }
+}
+
+function parseOptions(): void {
+  let optionCount = 0;
+  while (lineError === Code.None && !isLineEnd(skipBlanks())) {
+    const isSurplus = optionCount !== 0 && takesSubject(command);
+    const type = tokenStartedBy(byteAt(cursor));
+    if (type !== Token.Word) {
+      if (isSurplus) fail(Code.SurplusInput);
+      if (type === Token.Number) fail(Code.NumberForName);
+      fail(type === Token.String ? Code.StringForName : Code.BadStartOfValue);
+      return;
+    }
+    nextToken();
+    const name = token;
+    if (accept(char(":"))) {
+      parseModifier(name, optionCount);
+    } else if (isSurplus) {
+      fail(Code.SurplusInput);
+    } else {
+      parseOption(name);
+      optionCount++;
+    }
+  }
+  if (carriesFileData(command) && modifier === Modifier.None) fail(Code.ModifierMissing);
+  if (takesSubject(command) ? optionCount === 0 : (requiredOptions(command) & ~mentionedOptions) !== 0) {
+    fail(Code.OptionMissing);
+  }
+}
+
+/** Returns whether the line is good. */
+function parseOnce(line: Span, looseQuotes: bool): bool {
+  startLexing(startOf(line) + PREFIX_LENGTH, looseQuotes);
+  clearOptions();
+  command = Command.None;
+  modifier = Modifier.None;
+  subject = EMPTY;
+  valueStart = 0;
+
+  if (byteAt(cursor) > SPACE) fail(Code.Syntax);
+  if (isLineEnd(skipBlanks())) return true;
+  if (tokenStartedBy(byteAt(cursor)) !== Token.Word) fail(Code.CommandNotAWord);
+  if (nextToken() === Token.Word) command = findWord(COMMAND_NAMES, token);
+  if (command === Command.None) fail(Code.UnknownCommand);
+  if (byteAt(cursor) > SPACE) fail(Code.Syntax);
+
+  if (command === Command.Comment || command === Command.Echo) subject = restOfLine();
+  else parseOptions();
+  return lineError === Code.None;
+}
+
+/** `line` starts with `@PJL` and is followed by a control byte. */
+export function parseLine(line: Span): void {
+  if (parseOnce(line, false) || !tolerates(Tolerance.LooseQuotes)) return;
+  // If the tolerance does not save the line, the error is the one that the manual's grammar gives.
+  if (!parseOnce(line, true)) parseOnce(line, false);
+}
+
+/** Takes all that follows the `=` as a string that lacks its quotes, unless it looks like anything else. */
+export function takeUnquotedString(): bool {
+  const error = lineError;
+  startLexing(valueStart, false);
+  const text = restOfLine();
+  let isPlain = hasBytes(text);
+  for (let index = 0; index < lengthOf(text); index++) {
+    const byte = byteAt(valueStart + index);
+    if (byte === char('"') || byte === char("=")) isPlain = false;
+  }
+  if (isPlain) {
+    valueType = Token.String;
+    value = text;
+    valueFault = Code.None;
+  } else {
+    fail(error);
+  }
+  return isPlain;
+}
