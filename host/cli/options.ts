@@ -1,0 +1,49 @@
+// Options that several commands share.
+
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFAULT_BAUD, FLOW_CONTROLS } from "../client/serial.js";
+
+export interface DeviceFlags {
+  profile?: string;
+  strict?: boolean;
+  state?: string;
+  spool?: string;
+  json?: boolean;
+}
+
+export function integer(low: number, high = 2 ** 31 - 1): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${low} to ${high}.`);
+  };
+}
+
+export const portNumber = integer(0, 65535);
+
+/** Returns milliseconds. */
+export function seconds(text: string): number {
+  if (Number(text) > 0 && Number(text) <= 2_000_000) return Math.ceil(Number(text) * 1000);
+  throw new InvalidArgumentError("It must be a number of seconds above 0, and at most 2000000.");
+}
+
+export function withProfile(command: Command): Command {
+  return command
+    .option("--profile <name|file>", "the printer model: generic, laserjet4, a board's name, or a JSON file")
+    .option("--strict", "turn every tolerance off, and follow the manual to the letter");
+}
+
+export function withStorage(command: Command): Command {
+  return command
+    .option("--state <dir>", "keep the flash (settings, files, page count) in this folder")
+    .option("--spool <dir>", "keep each document in this folder");
+}
+
+export function withSerial(command: Command): Command {
+  return command
+    .option("--baud <rate>", "the serial line's speed", integer(50), DEFAULT_BAUD)
+    .addOption(new Option("--flow <kind>", "the serial line's flow control").choices(FLOW_CONTROLS).default("none"));
+}
+
+export function withJson(command: Command): Command {
+  return command.option("--json", "print the result as JSON");
+}

@@ -1,0 +1,40 @@
+// From a document's pages to the sheets that the engine prints.
+
+import type { CountedPage, Settings } from "../device/types.js";
+
+export interface Sheet {
+  sides: 1 | 2;
+  copies: number;
+}
+
+interface Run extends CountedPage {
+  count: number;
+}
+
+/** Beyond this many changes of copies or sides in one document, later pages are like the last. */
+const MAX_RUNS = 10_000;
+
+export class PageList {
+  readonly #runs: Run[] = [];
+
+  add(page: CountedPage, count = 1): void {
+    const last = this.#runs.at(-1);
+    const isAlike = last?.copies === page.copies && last?.duplex === page.duplex;
+    if (last && (isAlike || this.#runs.length === MAX_RUNS)) last.count += count;
+    else this.#runs.push({ ...page, count });
+  }
+
+  /** The data overrides COPIES and DUPLEX. QTY overrides both counts, since drivers say the same thing twice. */
+  *sheets(settings: Settings): Generator<Sheet> {
+    const quantity = Number(settings.QTY ?? 1);
+    let hasFreeBack = false;
+    for (const run of this.#runs) {
+      const copies = quantity > 1 ? quantity : (run.copies ?? Number(settings.COPIES ?? 1));
+      const isDuplex = run.duplex ?? settings.DUPLEX === "ON";
+      for (let page = 0; page < run.count; page++) {
+        if (!isDuplex || !hasFreeBack) yield { sides: isDuplex ? 2 : 1, copies };
+        hasFreeBack = isDuplex && !hasFreeBack;
+      }
+    }
+  }
+}

@@ -1,0 +1,26 @@
+import type { Connection } from "../device/connection.js";
+import type { Printer } from "./printer.js";
+
+/** Lets the hosts that share one of the device's ports have it in turn. */
+export class Turnstile {
+  /** Hosts that have not had their turn yet. */
+  waiting = 0;
+  #lastTurn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly printer: Printer,
+    readonly port: number,
+  ) {}
+
+  /** Resolves to nothing if the power was cut while the host waited. */
+  enter(): Promise<Connection | undefined> {
+    const { device } = this.printer;
+    this.waiting++;
+    const turn = this.#lastTurn.then(() => {
+      this.waiting--;
+      return device.isClosed ? undefined : device.connect(this.port);
+    });
+    this.#lastTurn = turn.then((connection) => connection && new Promise((done) => connection.once("release", done)));
+    return turn;
+  }
+}
