@@ -25,7 +25,7 @@ export async function run(files: string[], flags: RunFlags): Promise<void> {
   const diagnostics: (Finding & { file: string })[] = [];
   let file = "";
 
-  if (showsTranscript) narrate(printer, printRemark);
+  if (showsTranscript) narrate(printer, (remark) => printer.isOn && printRemark(remark));
   printer.on("problem", tell);
   printer.on("document", (document) => {
     if (document.state === "failed") process.exitCode = EXIT_USAGE;

@@ -1,0 +1,88 @@
+// The commands about a printer's files.
+
+import { createWriteStream, renameSync, rmSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import { pathname } from "../client/files.js";
+import { errorCode, reasonOf, UsageError } from "../common/errors.js";
+import { visible } from "../common/text.js";
+import { type ClientFlags, withClient } from "./client.js";
+import { readBytes, requireReadable, STANDARD_INPUT } from "./inputs.js";
+import { Progress } from "./progress.js";
+import { print, printBytes, printJson } from "./terminal.js";
+
+export function ls(target: string, path: string, flags: ClientFlags): Promise<void> {
+  return withClient(target, flags, async ({ files }, signal) => {
+    const entry = await files.stat(path, { signal });
+    const entries = entry?.type === "file" ? [entry] : await files.list(path, { signal });
+    entries.sort((left, right) => left.name.localeCompare(right.name));
+    if (flags.json) return printJson(entries);
+    for (const { name, size } of entries) print(`${String(size ?? "dir").padStart(10)}  ${visible(name)}`);
+  });
+}
+
+/** A transfer that fails leaves a file of that name as it was. */
+async function saveWhole(parts: AsyncIterable<Buffer>, file: string): Promise<void> {
+  const isReplaceable = statSync(file, { throwIfNoEntry: false })?.isFile() ?? true;
+  const draft = isReplaceable ? `${file}.${process.pid}.part` : file;
+  try {
+    await pipeline(parts, createWriteStream(draft));
+    if (isReplaceable) renameSync(draft, file);
+  } catch (error) {
+    if (isReplaceable) rmSync(draft, { force: true });
+    throw typeof errorCode(error) === "string" ? new UsageError(`${file}: ${reasonOf(error)}`) : error;
+  }
+}
+
+export function get(target: string, path: string, file: string | undefined, flags: ClientFlags): Promise<void> {
+  const toOutput = file === undefined || file === "-";
+  return withClient(target, flags, async ({ files }, signal) => {
+    const progress = new Progress();
+    const parts = files.stream(path, { signal, onProgress: progress.update });
+    try {
+      if (!toOutput) await saveWhole(parts, file);
+      else if (flags.json) printJson({ path: pathname(path), data: (await buffer(parts)).toString("base64") });
+      else if (process.stdout.isTTY) print((await buffer(parts)).toString().split(/\r?\n/).map(visible).join("\n"));
+      else for await (const part of parts) await printBytes(part);
+    } finally {
+      progress.stop();
+    }
+    if (flags.json && !toOutput) printJson({ path: pathname(path), file, bytes: statSync(file).size });
+  });
+}
+
+export async function put(
+  target: string,
+  file: string,
+  named: string | undefined,
+  flags: ClientFlags & { append?: boolean },
+): Promise<void> {
+  requireReadable([file]);
+  const path =
+    named === undefined || /[\\/:]$/.test(named) ? `${(named ?? "").replace(/:$/, ":/")}${basename(file)}` : named;
+  // The size goes first, and only a regular file knows its own.
+  const whole = file === STANDARD_INPUT || !statSync(file).isFile() ? await buffer(readBytes(file)) : undefined;
+  const size = whole?.length ?? statSync(file).size;
+  await withClient(target, flags, async ({ files }, signal) => {
+    const progress = new Progress();
+    await files
+      .write(path, whole ?? readBytes(file), { size, signal, append: flags.append, onProgress: progress.update })
+      .finally(() => progress.stop());
+    if (flags.json) printJson({ path: pathname(path), file, bytes: size });
+  });
+}
+
+export function rm(target: string, paths: string[], flags: ClientFlags & { recursive?: boolean }): Promise<void> {
+  return withClient(target, flags, async ({ files }, signal) => {
+    for (const path of paths) await files.remove(path, { signal, recursive: flags.recursive });
+    if (flags.json) printJson({ removed: paths.map(pathname) });
+  });
+}
+
+export function mkdir(target: string, paths: string[], flags: ClientFlags): Promise<void> {
+  return withClient(target, flags, async ({ files }, signal) => {
+    for (const path of paths) await files.mkdir(path, { signal });
+    if (flags.json) printJson({ created: paths.map(pathname) });
+  });
+}

@@ -1,0 +1,98 @@
+// Decides which cases may run on a device: by what they would do to it, and by what it says it has.
+
+import type { InfoEntry, VolumeInfo } from "../client/replies.js";
+import { UEL } from "../common/text.js";
+import { variablesNamedIn } from "./patterns.js";
+import type { Case } from "./transcript.js";
+
+export const PERMISSIONS = ["print", "nvram", "files", "operator"] as const;
+export type Permission = (typeof PERMISSIONS)[number];
+
+/** What a device has said about itself. */
+export interface Survey {
+  model: string;
+  config: Record<string, InfoEntry>;
+  variables: Record<string, InfoEntry>;
+  volumes: VolumeInfo[];
+  display: string;
+}
+
+const WIRE_ACTIONS = ["wait", "key", "burst"];
+const MAX_WIRE_WAIT_SECONDS = 10;
+const FILE_DATA = /(@PJL\s+FS(?:DOWNLOAD|APPEND)\s+FORMAT:BINARY\s+SIZE=(\d+)[^\n]*\n)/i;
+
+export function sentText({ steps }: Case): string {
+  return steps.map((step) => (step.kind === "send" ? step.text : "")).join("");
+}
+
+function withoutFileData(sent: string): string {
+  const match = FILE_DATA.exec(sent);
+  if (!match) return sent;
+  const dataStart = match.index + match[0].length;
+  return sent.slice(0, dataStart) + withoutFileData(sent.slice(dataStart + Number(match[2])));
+}
+
+/** Read from what the case sends, so that a case cannot forget to declare one. */
+export function permissionsOf(testCase: Case): Permission[] {
+  const sent = withoutFileData(sentText(testCase));
+  const hasCommand = (names: string): boolean => new RegExp(`@PJL\\s+(${names})\\b`, "i").test(sent);
+  const lines = sent.split(UEL).flatMap((part) => part.split(/(?<=\n)/));
+  const implied: Record<Permission, boolean> = {
+    print: hasCommand("ENTER") || lines.some((line) => line !== "" && !line.startsWith("@PJL")),
+    nvram: hasCommand("DEFAULT|INITIALIZE|SET\\s+JOBID(VALUE)?"),
+    files: hasCommand("FS(DOWNLOAD|APPEND|MKDIR|DELETE|INIT)") || sent.includes("{dir}"),
+    operator: hasCommand("OPMSG|STMSG") || testCase.steps.some((step) => step.kind === "action" && step.name === "key"),
+  };
+  return PERMISSIONS.filter((permission) => implied[permission] || testCase.needs.includes(permission));
+}
+
+/** Why the case cannot run over a wire at all, if it cannot. */
+export function whyModuleOnly(testCase: Case): string | undefined {
+  if (testCase.profile) return "it is written for one exact profile";
+  if (/@PJL\s+FSINIT\b/i.test(sentText(testCase))) return "it would erase a volume";
+  for (const step of testCase.steps) {
+    if (step.kind !== "action") continue;
+    if (!WIRE_ACTIONS.includes(step.name)) return `it acts the engine's part (${step.name})`;
+    if (step.name === "wait" && Number(step.argument) > MAX_WIRE_WAIT_SECONDS) return "it needs a simulated clock";
+  }
+  return undefined;
+}
+
+function allows({ kind, options }: InfoEntry, value: string): boolean {
+  return kind === "RANGE"
+    ? Number(value) >= Number(options[0]) && Number(value) <= Number(options[1])
+    : options.includes(value);
+}
+
+/** A need is a writable variable (`COPIES`), a value of one (`PAPER=A4`), a line of INFO CONFIG, or `not` one. */
+function meets(survey: Survey, need: string): boolean {
+  if (need.startsWith("not ")) return !meets(survey, need.slice(4));
+  if (need === "volume") return survey.volumes.some(({ volume }) => volume === "0:");
+  if (need === "micropjl") return survey.model.startsWith("micropjl");
+  const [name = "", value] = need.split("=");
+  const entry = survey.variables[name] ?? survey.config[name];
+  return entry !== undefined && !entry.readOnly && (value === undefined || allows(entry, value));
+}
+
+/** Why the case is skipped on this device, if it is. */
+export function whySkipped(testCase: Case, survey: Survey, allowed: readonly Permission[]): string | undefined {
+  const permissions = permissionsOf(testCase);
+  const missing = permissions.filter((permission) => !allowed.includes(permission));
+  const texts = testCase.steps.map((step) => ("text" in step ? step.text : "")).join("");
+  const declared = testCase.needs.filter((need) => !(PERMISSIONS as readonly string[]).includes(need));
+  const needs = [...declared, ...variablesNamedIn(texts), ...(permissions.includes("files") ? ["volume"] : [])];
+  const unmet = needs.find((need) => !meets(survey, need));
+  const isGuarded = (name: string, open: string): boolean => (survey.variables[name]?.value ?? open) !== open;
+
+  if (unmet)
+    return unmet.startsWith("not ") ? `the device reports ${unmet.slice(4)}` : `the device does not report ${unmet}`;
+  if (missing.length > 0) return `it needs --allow ${missing.join(",")}`;
+  if (permissions.includes("files") && isGuarded("DISKLOCK", "OFF")) return "DISKLOCK is on";
+  if (
+    permissions.includes("nvram") &&
+    (isGuarded("PASSWORD", "DISABLED") || isGuarded("CPLOCK", "OFF") || isGuarded("DISKLOCK", "OFF"))
+  ) {
+    return "a password or a lock is set";
+  }
+  return undefined;
+}

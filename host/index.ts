@@ -1,0 +1,48 @@
+// The public API. docs/api.md is its guide.
+
+export {
+  Activity,
+  CancelTarget,
+  Environment,
+  JobResult,
+  Key,
+  Severity,
+  StorageNotice,
+  Verdict,
+  Writer,
+} from "../assembly/abi.js";
+export { type ClientEvents, PjlClient, type Subscriptions } from "./client/client.js";
+export { JobError, LinkError, PjlError } from "./client/errors.js";
+export type { Files, TransferOptions, WriteOptions } from "./client/files.js";
+export type { Value } from "./client/lines.js";
+export type { LinkOptions } from "./client/link.js";
+export type { ByteSource, PrintOptions, PrintResult } from "./client/printing.js";
+export type { DeviceStatus, FileEntry, InfoEntry, JobStatus, Reply, VolumeInfo } from "./client/replies.js";
+export { type FlowControl, listSerialPorts, type SerialOptions, type SerialPortInfo } from "./client/serial.js";
+export type { CallOptions, Outcome } from "./client/session.js";
+export type { Target } from "./client/transport.js";
+export { type Clock, ManualClock, systemClock } from "./common/clock.js";
+export { describeCode } from "./common/codes.js";
+export { UsageError } from "./common/errors.js";
+export { UEL } from "./common/text.js";
+export type { Connection } from "./device/connection.js";
+export { Device, type PortName } from "./device/device.js";
+export { FileFlash } from "./device/flash/file-flash.js";
+export type { Flash, FlashGeometry } from "./device/flash/flash.js";
+export { type FlashFault, FlashMisuse, type FlashOperation, NorFlash } from "./device/flash/nor-flash.js";
+export { compileProfile } from "./device/profile/compile.js";
+export { loadProfile, ProfileError, shippedProfiles } from "./device/profile/load.js";
+export type { Profile, ProfileSource, VariableSpec } from "./device/profile/schema.js";
+export type * from "./device/types.js";
+export { type Figures, Harness, type HarnessOptions } from "./harness/harness.js";
+export { toJUnit } from "./harness/junit.js";
+export { type ReplayOptions, replayCase } from "./harness/replay.js";
+export { type CaseResult, Mismatch } from "./harness/result.js";
+export type { Permission } from "./harness/selection.js";
+export { type Report, runSuite, type SuiteOptions, wireCases } from "./harness/suite.js";
+export { type Case, loadCases, parseTranscript } from "./harness/transcript.js";
+export { FAULTS, type Fault, type FaultName } from "./simulator/faults.js";
+export type { PrintedDocument } from "./simulator/print-engine.js";
+export { type KeyName, Printer, type PrinterEvents, type PrinterOptions } from "./simulator/printer.js";
+export { Simulator, type SimulatorOptions } from "./simulator/simulator.js";
+export type { SpoolRecord } from "./simulator/spool.js";
