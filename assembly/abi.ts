@@ -95,6 +95,8 @@ export enum Activity {
   AwaitingKey = 32,
   /** The parser is waiting for its host to read. */
   AwaitingRead = 64,
+  /** The replies that the last sender has yet to read include a file's data, in which any byte may occur. */
+  SendingFile = 128,
 }
 
 /** The answer to `formatSheet`. */

@@ -22,6 +22,7 @@ import { loadProfile, profile, profileIsSound } from "./base/profile";
 import { Field, PROFILE_VERSION } from "./base/profile-format";
 import { EMPTY, lengthOf, Span, span } from "./base/span";
 import { answerPanelMessage, forgetAsker } from "./commands/attendance";
+import { endFileData } from "./commands/filesystem/changes";
 import { readFileForEngine } from "./commands/filesystem/queries";
 import { tickTimedStatus } from "./commands/readback";
 import { readReplies } from "./commands/replies";
@@ -201,7 +202,8 @@ export function activity(): i32 {
     (batchCount !== 0 ? Activity.Printing : 0) |
     (isOffline ? Activity.Offline : 0) |
     (isAwaitingKey ? Activity.AwaitingKey : 0) |
-    (isWaiting(sender) ? Activity.AwaitingRead : 0)
+    (isWaiting(sender) ? Activity.AwaitingRead : 0) |
+    (WITH_VOLUME && sender.holdsFileData ? Activity.SendingFile : 0)
   );
 }
 
@@ -230,8 +232,9 @@ export function clearStatus(code: i32): void {
   clearCondition(code);
 }
 
-/** False if there is no such job. */
+/** False if there is no such job. Cancelling what is arriving also abandons a file that is being downloaded. */
 export function cancelJob(target: CancelTarget, result: JobResult): bool {
+  if (WITH_VOLUME && target === CancelTarget.Arriving) endFileData(false);
   return result > JobResult.Ok && result <= JobResult.ResourceCanceled && cancel(target, result);
 }
 

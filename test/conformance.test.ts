@@ -15,12 +15,16 @@ function chunkSizes(testCase) {
 
 describe("the module conforms at every chunk size", () => {
   test.each(cases.map((testCase) => [testCase.id, testCase]))("%s", (_id, testCase) => {
-    for (const chunk of chunkSizes(testCase)) expect(() => replayCase(testCase, { chunk }), `chunk ${chunk}`).not.toThrow();
+    for (const chunk of chunkSizes(testCase))
+      expect(() => replayCase(testCase, { chunk }), `chunk ${chunk}`).not.toThrow();
   });
 });
 
 test("the lean build conforms wherever it needs no volume and no page counter", () => {
-  const needsFull = ({ steps }) => steps.some(({ text = "", kind }) => /@PJL (FS|INFO FILESYS)/.test(text) || (kind === "send" && text.includes("\f")));
+  const needsFull = ({ steps }) =>
+    steps.some(
+      ({ text = "", kind }) => /@PJL (FS|INFO FILESYS)/.test(text) || (kind === "send" && text.includes("\f")),
+    );
   const lean = cases.filter((testCase) => !needsFull(testCase));
   expect(lean.length).toBeGreaterThan(120);
   for (const testCase of lean) expect(() => replayCase(testCase, { build: "lean" }), testCase.id).not.toThrow();
@@ -33,9 +37,13 @@ describe("the cases", () => {
   });
 
   test("expect every diagnostic that needs no faulty flash", () => {
-    const expected = cases.flatMap(({ steps }) => steps.filter(({ kind }) => kind === "expect").map(({ text }) => text)).join("");
+    const expected = cases
+      .flatMap(({ steps }) => steps.filter(({ kind }) => kind === "expect").map(({ text }) => text))
+      .join("");
     const codes = Object.values(Code).filter((code) => typeof code === "number" && code > 0);
-    const missing = codes.filter((code) => !expected.includes(`CODE=${code}\r`) && !expected.includes(`FILEERROR=${code - 32000}\r`));
+    const missing = codes.filter(
+      (code) => !expected.includes(`CODE=${code}\r`) && !expected.includes(`FILEERROR=${code - 32000}\r`),
+    );
     expect(missing).toEqual([Code.VolumeUnavailable, Code.VolumeDamaged, Code.FlashFailed]);
   });
 

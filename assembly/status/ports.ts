@@ -52,6 +52,7 @@ export class Port {
   unreadMs: i32 = 0;
   isDiscarding: bool = false;
   owesNotice: bool = false;
+  holdsFileData: bool = false;
   longReply: LongReply = LongReply.None;
   /** Where the next piece goes: ahead of the messages that arose since the reply began. */
   pieceAt: i32 = 0;
@@ -188,6 +189,7 @@ export function dequeue(port: Port, address: i32, capacity: i32): i32 {
 export function recoverFromOverflow(port: Port): bool {
   if (port.length !== 0 || port.longReply !== LongReply.None) return false;
   const isDue = port.owesNotice;
+  if (WITH_VOLUME) port.holdsFileData = false;
   port.isDiscarding = false;
   port.owesNotice = false;
   return isDue;

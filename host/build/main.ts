@@ -5,6 +5,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from "node:path";
 import { packageFile } from "../common/package-files.js";
 import { profileJsonSchema } from "../device/profile/schema.js";
+import { abiHeader } from "./abi-header.js";
 
 /** Compiling takes seconds, so it is skipped while nothing that goes into the modules has changed. */
 function digestOfInputs(): string {
@@ -22,6 +23,8 @@ writeFileSync(packageFile("dist/profile.schema.json"), JSON.stringify(profileJso
 
 chmodSync(packageFile("dist/host/cli/main.js"), 0o755);
 
+writeFileSync(packageFile("dist/micropjl_abi.h"), abiHeader());
+
 const stampFile = packageFile("dist/modules.tsbuildinfo");
 const outputs = { full: packageFile("dist/pjl.wasm"), lean: packageFile("dist/pjl-lean.wasm") };
 const digest = digestOfInputs();
@@ -29,5 +32,7 @@ if (![stampFile, outputs.full, outputs.lean].every(existsSync) || readFileSync(s
   const { compileModule } = await import("./module.js");
   await compileModule("full", outputs.full);
   await compileModule("lean", outputs.lean);
+  const { interfaceOf } = await import("./interface.js");
+  writeFileSync(packageFile("dist/interface.json"), JSON.stringify(interfaceOf(readFileSync(outputs.full))));
   writeFileSync(stampFile, digest);
 }

@@ -10,6 +10,7 @@ import { describeCode } from "../common/codes.js";
 import { UsageError } from "../common/errors.js";
 import { plural, toJson, visible } from "../common/text.js";
 import { readJob, requireReadable, STANDARD_INPUT } from "./inputs.js";
+import { assignments } from "./options.js";
 import { Progress } from "./progress.js";
 import { EXIT_REFUSED, interruption, print, printJson, tell } from "./terminal.js";
 
@@ -90,21 +91,11 @@ export function query(target: string, words: string[], flags: ClientFlags): Prom
   });
 }
 
-function settingsOf(assignments: string[]): Record<string, string> {
-  return Object.fromEntries(
-    assignments.map((text) => {
-      const [name, value] = text.split(/=(.*)/s);
-      if (!name || value === undefined) throw new UsageError(`--set takes NAME=VALUE, not ${text}`);
-      return [name, value];
-    }),
-  );
-}
-
 export function printFiles(target: string, named: string[], flags: PrintFlags): Promise<void> {
   const files = named.length > 0 ? named : [STANDARD_INPUT];
   requireReadable(files);
   if (flags.start && files.length > 1) throw new UsageError("--start takes one file");
-  const settings = settingsOf(flags.set ?? []);
+  const settings = assignments(flags.set);
   return withClient(target, flags, async (client, signal) => {
     client.on(
       "status",

@@ -2,6 +2,7 @@
 
 import { CommanderError } from "commander";
 import { errorCode, reasonOf, UsageError } from "../common/errors.js";
+import { BuildError } from "../firmware/tools.js";
 import { createProgram } from "./program.js";
 import { EXIT_REFUSED, EXIT_USAGE, tell } from "./terminal.js";
 
@@ -19,6 +20,7 @@ try {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   } else {
     tell(reasonOf(error));
+    if (error instanceof BuildError) process.stderr.write(error.output);
     if (process.env.MICROPJL_DEBUG) console.error(error);
     process.exitCode = error instanceof UsageError ? EXIT_USAGE : EXIT_REFUSED;
   }

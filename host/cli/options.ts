@@ -2,6 +2,7 @@
 
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DEFAULT_BAUD, FLOW_CONTROLS } from "../client/serial.js";
+import { UsageError } from "../common/errors.js";
 
 export interface DeviceFlags {
   profile?: string;
@@ -24,6 +25,16 @@ export const portNumber = integer(0, 65535);
 export function seconds(text: string): number {
   if (Number(text) > 0 && Number(text) <= 2_000_000) return Math.ceil(Number(text) * 1000);
   throw new InvalidArgumentError("It must be a number of seconds above 0, and at most 2000000.");
+}
+
+/** The values of a repeated `--set NAME=VALUE`. */
+export function assignments(texts: string[] = []): Record<string, string> {
+  const entries = texts.map((text) => {
+    const [name, value] = text.split(/=(.*)/s);
+    if (!name || value === undefined) throw new UsageError(`--set takes NAME=VALUE, not ${text}`);
+    return [name, value];
+  });
+  return Object.fromEntries(entries);
 }
 
 export function withProfile(command: Command): Command {

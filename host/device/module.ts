@@ -54,6 +54,12 @@ export interface ModuleExports {
   writeSetting(writer: number, index: number, valueLength: number): number;
 }
 
+export interface Signature {
+  name: string;
+  parameters: number;
+  results: number;
+}
+
 export type Instantiate = (imports: ModuleImports) => ModuleExports;
 
 const compiled = new Map<Build, WebAssembly.Module>();

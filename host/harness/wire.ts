@@ -108,6 +108,7 @@ export class Wire {
     }
     let reason = isInTime ? "a different reply" : `no whole reply within ${timeoutMs / 1000} s`;
     if (pattern.test(`${this.#unread}\f`)) reason = "the reply lacks its form feed";
+    if (/[\x11\x13]/.test(this.#unread)) reason = "the device paces its host with XON/XOFF; add --flow xonxoff";
     if (this.link.isLoopedBack) reason = "what is sent comes straight back: is a loopback plug fitted?";
     throw new Mismatch(reason, this.#sent, expected, this.#unread);
   }

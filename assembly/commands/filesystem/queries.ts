@@ -85,7 +85,7 @@ function beginUpload(path: Span): Code {
   const size = least(optionValue(Option.Size), entrySize - offset);
   beginMessage(ascii('FSUPLOAD FORMAT:BINARY NAME="%s"'), path);
   putBoth(ascii(" OFFSET=%d SIZE=%d\n"), offset, size);
-  beginReading(LongReply.File, offset, size);
+  if (beginReading(LongReply.File, offset, size)) sender.holdsFileData = true;
   return Code.None;
 }
 

@@ -1,0 +1,69 @@
+// Runs the module in the Wasm3 interpreter. Every function is compiled at load, so the heap does not grow later.
+
+#include "backend.h"
+#include "m3_env.h"
+#include "wasm3.h"
+
+// For the module's locals and operands. The C stack that Wasm3 needs is another matter; see docs/firmware.md.
+#define WASM_STACK_SIZE 2048
+
+#define NAME_OF(name, arguments, results) #name,
+#define ARGUMENT_COUNT_OF(name, arguments, results) arguments,
+#define RESULT_COUNT_OF(name, arguments, results) results,
+
+static const char *const export_names[] = {PJL_EXPORTS(NAME_OF)};
+static const uint8_t export_arguments[] = {PJL_EXPORTS(ARGUMENT_COUNT_OF)};
+static const uint8_t export_results[] = {PJL_EXPORTS(RESULT_COUNT_OF)};
+static const char *const import_names[] = {PJL_IMPORTS(NAME_OF)};
+static const uint8_t import_arguments[] = {PJL_IMPORTS(ARGUMENT_COUNT_OF)};
+
+static IM3Environment environment;
+static IM3Runtime runtime;
+static IM3Function exports[PJL_EXPORT_COUNT];
+
+static void require(M3Result error) {
+  if (error) pjl_backend_trap(error);
+}
+
+// The first slot of the stack takes the result, and the arguments follow it.
+static const void *call_import(IM3Runtime caller, IM3ImportContext context, uint64_t *stack, void *memory) {
+  (void)caller;
+  (void)memory;
+  pjl_import function = (pjl_import)(uintptr_t)context->userdata;
+  int32_t arguments[PJL_MAX_ARGUMENTS];
+  for (int index = 0; index < import_arguments[function]; index++) arguments[index] = *(int32_t *)&stack[1 + index];
+  *(int32_t *)stack = pjl_backend_import(function, arguments);
+  return m3Err_none;
+}
+
+uint8_t *pjl_backend_load(void) {
+  if (runtime) m3_FreeRuntime(runtime);
+  if (environment) m3_FreeEnvironment(environment);
+  environment = m3_NewEnvironment();
+  runtime = environment ? m3_NewRuntime(environment, WASM_STACK_SIZE, NULL) : NULL;
+  if (!runtime) require(m3Err_mallocFailed);
+  runtime->memoryLimit = PJL_MEMORY_SIZE;
+
+  IM3Module module;
+  require(m3_ParseModule(environment, &module, pjl_wasm, PJL_WASM_SIZE));
+  require(m3_LoadModule(runtime, module));
+  for (uintptr_t index = 0; index < PJL_IMPORT_COUNT; index++) {
+    require(m3_LinkRawFunctionEx(module, "env", import_names[index], NULL, call_import, (void *)index));
+  }
+  require(m3_CompileModule(module));
+  for (int index = 0; index < PJL_EXPORT_COUNT; index++) {
+    require(m3_FindFunction(&exports[index], runtime, export_names[index]));
+  }
+  uint32_t size = 0;
+  uint8_t *memory = m3_GetMemory(runtime, &size, 0);
+  if (size != PJL_MEMORY_SIZE) require(m3Err_mallocFailed);
+  return memory;
+}
+
+int32_t pjl_backend_call(pjl_export function, const int32_t arguments[PJL_MAX_ARGUMENTS]) {
+  const void *pointers[] = {arguments, arguments + 1, arguments + 2, arguments + 3, arguments + 4};
+  int32_t result = 0;
+  require(m3_Call(exports[function], export_arguments[function], pointers));
+  if (export_results[function]) require(m3_GetResults(exports[function], 1, (const void *[]){&result}));
+  return result;
+}

@@ -1,0 +1,45 @@
+#include "host_line.h"
+
+#define PATIENCE_FACTOR 10
+
+void host_line_receive(host_line *line, uint8_t byte) {
+  line->arrivals++;
+  if (!ring_put(&line->input, byte)) host_line_note_loss(line);
+}
+
+void host_line_note_loss(host_line *line) {
+  if (line->has_loss) return;
+  line->loss_position = line->input.written;
+  line->has_loss = true;
+}
+
+// Half of the ring is for what a USB adapter still sends after it has been told to stop.
+bool host_line_wants_pause(host_line *line) {
+  uint32_t count = ring_count(&line->input);
+  if (count >= line->input.size / 2) line->is_backed_up = true;
+  if (count <= line->input.size / 8) line->is_backed_up = false;
+  return line->is_backed_up || line->is_held;
+}
+
+bool host_line_next(host_line *line, uint8_t *byte) {
+  if (line->uses_xon_xoff && !line->is_sending_file && host_line_wants_pause(line) != line->has_sent_xoff) {
+    line->has_sent_xoff = !line->has_sent_xoff;
+    *byte = line->has_sent_xoff ? HOST_LINE_XOFF : HOST_LINE_XON;
+    return true;
+  }
+  return ring_get(&line->output, byte);
+}
+
+void host_line_hold(host_line *line, uint32_t quiet_ms, uint32_t (*now_ms)(void), void (*service)(void)) {
+  if (line->is_held) return;
+  line->is_held = true;
+  uint32_t start = now_ms();
+  uint32_t last_arrival = start;
+  uint32_t arrivals = line->arrivals;
+  service();
+  for (uint32_t now = start; now - last_arrival <= quiet_ms && now - start <= quiet_ms * PATIENCE_FACTOR; now = now_ms()) {
+    if (line->arrivals == arrivals) continue;
+    arrivals = line->arrivals;
+    last_arrival = now;
+  }
+}

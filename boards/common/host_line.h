@@ -1,0 +1,42 @@
+// The line to the host: two rings, when to pause the sender, and where input was lost. The board's UART interrupt
+// calls the first four functions, and nothing else.
+
+#ifndef HOST_LINE_H
+#define HOST_LINE_H
+
+#include "ring.h"
+
+#define HOST_LINE_XON 0x11
+#define HOST_LINE_XOFF 0x13
+
+typedef struct {
+  ring input;
+  ring output;
+  bool uses_xon_xoff;
+  // Set by the main loop
+  volatile bool is_held;          // The flash is about to stall the processor
+  volatile bool is_sending_file;  // A flow byte now would land in the file's data
+  // Set by the interrupt
+  volatile bool is_backed_up;
+  volatile bool has_sent_xoff;
+  volatile bool has_loss;
+  volatile uint32_t loss_position;  // `input.written` when bytes were lost
+  volatile uint32_t arrivals;
+} host_line;
+
+void host_line_receive(host_line *line, uint8_t byte);
+
+// After an overrun, or a framing or parity error.
+void host_line_note_loss(host_line *line);
+
+// Whether the sender should wait. With RTS/CTS, the board drives RTS from this.
+bool host_line_wants_pause(host_line *line);
+
+// The next byte to transmit, XON and XOFF first. Returns false if there is none.
+bool host_line_next(host_line *line, uint8_t *byte);
+
+// Pauses the sender, and returns when the line has been silent for `quiet_ms`, or after ten times that. `service`
+// makes the UART interrupt run. Clear `is_held` to let the sender go on.
+void host_line_hold(host_line *line, uint32_t quiet_ms, uint32_t (*now_ms)(void), void (*service)(void));
+
+#endif

@@ -1,0 +1,41 @@
+# Included by every board. `micropjl firmware` sets MICROPJL_GENERATED, MICROPJL_RUNTIME and WASM3_DIR.
+
+set(MICROPJL_COMMON ${CMAKE_CURRENT_LIST_DIR})
+set(MICROPJL_WARNINGS -Wall -Wextra)
+
+# Only the back end, for a program that drives the module's ABI itself.
+function(micropjl_add_backend target)
+  target_include_directories(${target} PRIVATE ${MICROPJL_COMMON} ${MICROPJL_GENERATED})
+  target_sources(${target} PRIVATE ${MICROPJL_GENERATED}/pjl_module.c)
+  if(MICROPJL_RUNTIME STREQUAL "aot")
+    target_sources(${target} PRIVATE ${MICROPJL_COMMON}/backend_aot.c ${MICROPJL_GENERATED}/pjl_aot.c)
+    set_source_files_properties(${MICROPJL_GENERATED}/pjl_aot.c PROPERTIES COMPILE_OPTIONS "-w")
+  else()
+    set(wasm3 bind code compile core env exec function info module parse)
+    list(TRANSFORM wasm3 REPLACE ".+" "${WASM3_DIR}/m3_\\0.c")
+    target_sources(${target} PRIVATE ${MICROPJL_COMMON}/backend_wasm3.c ${wasm3})
+    target_include_directories(${target} SYSTEM PRIVATE ${WASM3_DIR})
+    target_compile_definitions(${target} PRIVATE
+      d_m3HasFloat=0 d_m3CascadedOpcodes=0 d_m3VerboseErrorMessages=0
+      d_m3MaxFunctionStackHeight=128 d_m3MaxConstantTableSize=64 d_m3CodePageAlignSize=1024)
+    set_source_files_properties(${wasm3} ${MICROPJL_COMMON}/backend_wasm3.c PROPERTIES COMPILE_OPTIONS "-w;-fno-strict-aliasing")
+  endif()
+endfunction()
+
+# Adds sources of the project's own, which compile with warnings on.
+function(micropjl_add_sources target)
+  target_sources(${target} PRIVATE ${ARGN})
+  set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS "${MICROPJL_WARNINGS}")
+endfunction()
+
+# All that micropjl.h declares.
+function(micropjl_add_device target)
+  micropjl_add_backend(${target})
+  micropjl_add_sources(${target} ${MICROPJL_COMMON}/micropjl.c)
+endfunction()
+
+# The device, and the main loop of bridge.h.
+function(micropjl_add_bridge target)
+  micropjl_add_device(${target})
+  micropjl_add_sources(${target} ${MICROPJL_COMMON}/bridge.c ${MICROPJL_COMMON}/sheets.c ${MICROPJL_COMMON}/host_line.c)
+endfunction()

@@ -1,0 +1,52 @@
+// The USB serial port. No RTS or CTS reaches the interface chip, so the sender is paced by XON/XOFF.
+
+#include "board.h"
+
+host_line host = {.input = RING_OF(2048), .output = RING_OF(256), .uses_xon_xoff = true};
+
+static bool is_transmitting;
+
+void on_uart(void) {
+  // With the ring full, bytes stay in the UART, which reports an overrun if the sender still goes on.
+  while (UART_EVENTS_RXDRDY && ring_room(&host.input) > 0) {
+    UART_EVENTS_RXDRDY = 0;
+    host_line_receive(&host, (uint8_t)UART_RXD);
+  }
+  if (ring_room(&host.input) > 0) UART_INTENSET = UART_INT_RXDRDY;
+  else UART_INTENCLR = UART_INT_RXDRDY;
+  if (UART_EVENTS_ERROR) {
+    UART_EVENTS_ERROR = 0;
+    UART_ERRORSRC = UART_ERRORSRC;
+    host_line_note_loss(&host);
+  }
+
+  if (UART_EVENTS_TXDRDY) {
+    UART_EVENTS_TXDRDY = 0;
+    is_transmitting = false;
+  }
+  uint8_t byte;
+  if (!is_transmitting && host_line_next(&host, &byte)) {
+    is_transmitting = true;
+    UART_TXD = byte;
+  }
+}
+
+void uart_service(void) {
+  __asm__ volatile("cpsid i" ::: "memory");
+  on_uart();
+  __asm__ volatile("cpsie i" ::: "memory");
+}
+
+void uart_start(void) {
+  GPIO_OUTSET = 1u << PIN_TX;
+  GPIO_PIN_CNF(PIN_TX) = PIN_OUTPUT;
+  GPIO_PIN_CNF(PIN_RX) = PIN_INPUT_PULLUP;
+  UART_PSELTXD = PIN_TX;
+  UART_PSELRXD = PIN_RX;
+  UART_BAUDRATE = UART_BAUD115200;
+  UART_ENABLE = UART_ENABLED;
+  UART_TASKS_STARTTX = 1;
+  UART_TASKS_STARTRX = 1;
+  UART_INTENSET = UART_INT_RXDRDY | UART_INT_TXDRDY | UART_INT_ERROR;
+  NVIC_ISER = 1u << UART0_IRQ;
+}

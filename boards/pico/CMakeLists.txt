@@ -1,0 +1,13 @@
+cmake_minimum_required(VERSION 3.18)
+set(PICO_NO_PICOTOOL 1)
+set(PICO_BOARD pico)
+include(${PICO_SDK_PATH}/pico_sdk_init.cmake)
+project(micropjl_pico C CXX ASM)
+pico_sdk_init()
+include(${MICROPJL_CMAKE})
+include(${CMAKE_CURRENT_LIST_DIR}/target.cmake)
+
+add_executable(firmware)
+micropjl_add_bridge(firmware)
+micropjl_add_sources(firmware main.c host_uart.c printer_serial.c printer_parallel.c storage.c)
+micropjl_pico_target(firmware)

@@ -1,0 +1,12 @@
+# Nothing here uses floating point or the boot ROM's helpers, which also lets the image run where there is no ROM.
+function(micropjl_pico_target target)
+  target_link_libraries(${target} pico_stdlib hardware_flash hardware_watchdog)
+  target_compile_options(${target} PRIVATE -O2)
+  target_compile_definitions(${target} PRIVATE PICO_MALLOC_PANIC=0)
+  pico_enable_stdio_uart(${target} 0)
+  pico_set_float_implementation(${target} none)
+  pico_set_double_implementation(${target} none)
+  pico_set_printf_implementation(${target} none)
+  set_target_properties(${target} PROPERTIES PICO_TARGET_MEM_OPS_IMPL pico_mem_ops_compiler PICO_TARGET_BIT_OPS_IMPL pico_bit_ops_compiler)
+  add_custom_command(TARGET ${target} POST_BUILD COMMAND ${CMAKE_OBJCOPY} -O binary $<TARGET_FILE:${target}> firmware.bin VERBATIM)
+endfunction()

@@ -1,0 +1,66 @@
+// A board is a folder with a board.json, a profile.json and a CMakeLists.txt. docs/porting.md describes them.
+
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { z } from "zod";
+import { attempt, UsageError } from "../common/errors.js";
+import { packageFile } from "../common/package-files.js";
+import { decodeTextFile } from "../common/typed-text.js";
+
+const address = z
+  .string()
+  .regex(/^0x[\da-f]+$/i)
+  .transform(Number);
+const packages = z.record(z.string(), z.string()).default({});
+
+const boardSchema = z.strictObject({
+  description: z.string(),
+  runtimes: z.array(z.enum(["wasm3", "aot"])).min(1),
+  image: z.enum(["executable", "hex", "uf2"]),
+  uf2: z.strictObject({ family: z.string(), address }).optional(),
+  flash: z
+    .strictObject({ blockSize: z.int(), blockCount: z.int(), unitSize: z.int(), address: address.optional() })
+    .optional(),
+  memoryLimit: z.int().max(65536),
+  settings: z.record(z.string(), z.union([z.int(), z.array(z.string()).min(1)])).default({}),
+  tools: packages,
+  libraries: packages,
+  sources: z.array(z.enum(["pico-sdk"])).default([]),
+  emulator: z.enum(["rp2040js", "qemu-microbit"]).optional(),
+});
+
+export type Board = z.infer<typeof boardSchema> & { name: string; folder: string };
+export type Runtime = Board["runtimes"][number];
+export type BoardSettings = Record<string, string | number>;
+
+export function shippedBoards(): string[] {
+  return readdirSync(packageFile("boards")).filter((name) => existsSync(packageFile("boards", name, "board.json")));
+}
+
+export function loadBoard(nameOrFolder: string): Board {
+  const folder = shippedBoards().includes(nameOrFolder) ? packageFile("boards", nameOrFolder) : resolve(nameOrFolder);
+  const file = join(folder, "board.json");
+  if (!existsSync(file))
+    throw new UsageError(`no board ${nameOrFolder}; there are ${shippedBoards().join(", ")}, or name a board's folder`);
+  const { data, error } = boardSchema.safeParse(attempt(file, () => JSON.parse(decodeTextFile(readFileSync(file)))));
+  if (error) throw new UsageError(`${file}: ${error.issues[0]?.path.join(".")}: ${error.issues[0]?.message}`);
+  return { ...data, name: basename(folder), folder };
+}
+
+/** Fills in the defaults: a setting's number, or the first of its choices. */
+export function settingsOf(board: Board, given: BoardSettings = {}): BoardSettings {
+  const unknown = Object.keys(given).find((name) => !Object.hasOwn(board.settings, name));
+  if (unknown)
+    throw new UsageError(
+      `${board.name} has no setting ${unknown}; it has ${Object.keys(board.settings).join(", ") || "none"}`,
+    );
+  const entries = Object.entries(board.settings).map(([name, declared]) => {
+    const isNumber = typeof declared === "number";
+    const text = String(given[name] ?? (isNumber ? declared : declared[0]));
+    if (isNumber ? /^[1-9]\d{0,6}$/.test(text) : declared.includes(text)) return [name, isNumber ? Number(text) : text];
+    throw new UsageError(
+      `${name} must be ${isNumber ? "a whole number from 1 to 9999999" : declared.join(" or ")}, not ${text}`,
+    );
+  });
+  return Object.fromEntries(entries);
+}

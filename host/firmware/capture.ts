@@ -1,0 +1,40 @@
+import { reasonOf } from "../common/errors.js";
+import { SPOOL_VERSION, type Spool, type SpoolFile } from "../simulator/spool.js";
+
+const SILENCE_MS = 2000;
+
+/** Spools what a bridge's printer receives. A printer sees no PJL, so only silence ends a document. */
+export class PrinterCapture {
+  #open: { file: SpoolFile; bytes: number; timer: NodeJS.Timeout } | undefined;
+
+  constructor(
+    private readonly spool: Spool,
+    private readonly onProblem: (message: string) => void,
+  ) {}
+
+  readonly receive = (bytes: Buffer): void => {
+    this.#guarded(() => {
+      this.#open ??= { file: this.spool.begin(), bytes: 0, timer: setTimeout(this.finish, SILENCE_MS) };
+      this.#open.timer.refresh();
+      this.#open.file.append(bytes);
+      this.#open.bytes += bytes.length;
+    });
+  };
+
+  readonly finish = (): void => {
+    if (!this.#open) return;
+    const { file, bytes, timer } = this.#open;
+    this.#open = undefined;
+    clearTimeout(timer);
+    const unknown = { language: "UNKNOWN", explicit: false, jobName: null, user: null, pages: null, settings: {} };
+    this.#guarded(() => file.finish({ version: SPOOL_VERSION, file: file.name, ...unknown, bytes, canceled: false }));
+  };
+
+  #guarded(operation: () => void): void {
+    try {
+      operation();
+    } catch (error) {
+      this.onProblem(`the printer's data was not stored: ${reasonOf(error)}`);
+    }
+  }
+}
