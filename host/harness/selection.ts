@@ -53,6 +53,7 @@ export function whyModuleOnly(testCase: Case): string | undefined {
   for (const step of testCase.steps) {
     if (step.kind !== "action") continue;
     if (!WIRE_ACTIONS.includes(step.name)) return `it acts the engine's part (${step.name})`;
+    if (step.name === "key" && !/@PJL\s+(OP|ST)MSG/i.test(sentText(testCase))) return "it presses a key unasked";
     if (step.name === "wait" && Number(step.argument) > MAX_WIRE_WAIT_SECONDS) return "it needs a simulated clock";
   }
   return undefined;

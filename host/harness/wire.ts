@@ -16,6 +16,7 @@ export interface PlayOptions {
 }
 
 const MAX_RECEIVED = 256 * 1024;
+const WAIT_MARGIN = 1.3;
 const QUIET_MS = 300;
 /** A device's state may change at any moment, so a case that does not ask about it does not see that. */
 const STATE_CHANGE = /@PJL USTATUS DEVICE\r\nCODE=\d+\r\nDISPLAY=[^\f]*ONLINE=\w+\r\n\f/g;
@@ -65,12 +66,13 @@ export class Wire {
     this.#seesStateChanges = steps.some(
       (step) => step.kind === "expect" && /USTATUS DEVICE[^\f]*ONLINE=/.test(step.text),
     );
-    let waitedMs = 0;
+    let dueInMs = 0;
     for (const step of steps) {
+      // A reply is simply given longer to come. Anything else waits out the time, and a little more.
+      if (step.kind === "expect") await this.#expect(fillIn(step.text, context), options.timeoutMs + dueInMs);
+      else if (dueInMs > 0) await this.link.within(() => false, { what: "time", timeoutMs: dueInMs * WAIT_MARGIN });
       if (step.kind === "send") await this.#send(fillIn(step.text, context), options);
-      if (step.kind === "expect") await this.#expect(fillIn(step.text, context), options.timeoutMs + waitedMs);
-      // A wait only lengthens the patience for the next reply, which a real clock delivers when it is due.
-      waitedMs = step.kind === "action" && step.name === "wait" ? Number(step.argument) * 1000 : 0;
+      dueInMs = step.kind === "action" && step.name === "wait" ? Number(step.argument) * 1000 : 0;
       if (step.kind === "action" && step.name === "key") await options.pressKey(step.argument);
       if (step.kind === "action" && step.name === "burst") await this.#burst(Number(step.argument), options);
     }

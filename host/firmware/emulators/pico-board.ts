@@ -100,6 +100,7 @@ export class PicoBoard {
     const rts = this.#pin(RTS);
     let allowance = 0;
     let hasStarted = false;
+    let isSending = false;
     const nextByte = this.rp2040.clock.createAlarm(() => {
       const isRtsAsserted = rts.outputEnable && !rts.outputValue;
       // Until the board first says that it is ready, the host waits whatever the flow control.
@@ -113,10 +114,13 @@ export class PicoBoard {
         this.#input = this.#input.subarray(1);
       }
       if (this.#input.length === 0) allowance = 0;
+      isSending = false;
       this.#startSending();
     });
     this.#startSending = () => {
-      if (this.#input.length > 0 && !(nextByte as { scheduled?: boolean }).scheduled) nextByte.schedule(nanosPerByte);
+      if (this.#input.length === 0 || isSending) return;
+      isSending = true;
+      nextByte.schedule(nanosPerByte);
     };
     this.#startSending();
   }
