@@ -1,6 +1,14 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  // No test measures time. These limits only end one that hangs, and C builds and emulators are slow.
-  test: { include: ["test/**/*.test.ts"], testTimeout: 300_000, hookTimeout: 900_000 },
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: ["test/support/install-packages.js"],
+    setupFiles: process.env.MICROPJL_COVERAGE ? ["test/coverage/setup.js"] : [],
+    maxWorkers: 2,
+    chaiConfig: { truncateThreshold: 200 },
+    // No test measures time. These limits only end one that hangs, and C builds and emulators are slow.
+    testTimeout: 900_000,
+    hookTimeout: 900_000,
+  },
 });

@@ -66,6 +66,7 @@ import {
 } from "./stream/machine";
 import { advance, endPortStream, feedPort, leaveLanguage, requestPanelReset, tickInput } from "./stream/ports";
 import { prepareUelSearch } from "./stream/uel";
+import { prepareLexer } from "./syntax/lexer";
 
 /** Longer than any timeout, and small enough that no sum of times overflows. */
 const MAX_TICK_MS = 0x10000000;
@@ -120,7 +121,10 @@ export function start(profileLength: i32, memorySize: i32, blockSize: i32, block
   }
   if (memoryInUse > memorySize) return StartError.OutOfMemory;
 
-  prepareUelSearch();
+  if (WITH_FAST_PATHS) {
+    prepareUelSearch();
+    prepareLexer();
+  }
   indexVariables();
   setSender(portAt(0));
   loadFactoryDefaults();

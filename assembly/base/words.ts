@@ -1,6 +1,6 @@
 // Lists of keywords, written `OFF|ON|AUTO`. They stand in for tables of strings, at one byte for each entry.
 
-import { between, byteAt, endOf, hasBytes, lengthOf, Span, skip, startOf } from "./span";
+import { between, byteAt, endOf, hasBytes, lengthOf, Span, skip, span, startOf } from "./span";
 
 export const NOT_FOUND = -1;
 
@@ -39,10 +39,14 @@ export function sameWord(left: Span, right: Span): bool {
 }
 
 export function findWord(list: Span, word: Span): i32 {
-  for (let index = 0; hasBytes(list); index++) {
-    const candidate = firstWord(list);
-    if (sameWord(candidate, word)) return index;
-    list = skip(list, lengthOf(candidate) + 1);
+  const end = endOf(list);
+  const length = lengthOf(word);
+  let cursor = startOf(list);
+  for (let index = 0; cursor + length <= end; index++) {
+    const isAsLong = cursor + length === end || byteAt(cursor + length) === char("|");
+    if (isAsLong && sameWord(span(cursor, length), word)) return index;
+    while (cursor < end && byteAt(cursor) !== char("|")) cursor++;
+    cursor++;
   }
   return NOT_FOUND;
 }

@@ -92,6 +92,7 @@ function runCommand(scope: i32, variable: Variable | null): Sequel {
       break;
     case Command.Info:
       runInfo();
+      continueLongReply(sender);
       break;
     case Command.Ustatus:
       runUstatus();
@@ -114,7 +115,10 @@ function runCommand(scope: i32, variable: Variable | null): Sequel {
       runPanelMessage(command);
       break;
     default:
-      if (WITH_VOLUME && command !== Command.None) runFileCommand(command);
+      if (WITH_VOLUME && command !== Command.None) {
+        runFileCommand(command);
+        continueLongReply(sender);
+      }
   }
   return Sequel.Pjl;
 }
@@ -144,7 +148,6 @@ function runParsedLine(fault: Code): Sequel {
     for (let index = 0; index < warningCount; index++) report(warningAt(index));
     if ((requiredOptions(command) & ~usableOptions) === 0) {
       const outcome = runCommand(scope, variable);
-      continueLongReply(sender);
       if (command === Command.Enter) return outcome;
     }
   }

@@ -26,7 +26,7 @@ export class Variable {
 export type Values = i32;
 
 const READ_ONLY = VariableFlag.NoSet | VariableFlag.NoDefault;
-const BUCKET_COUNT = 64;
+const BUCKET_COUNT = WITH_FAST_PATHS ? 64 : 1;
 const buckets: i32 = i32(memory.data(BUCKET_COUNT));
 const roles: i32 = i32(memory.data(Role.Count * 2, 2));
 
@@ -43,6 +43,7 @@ export function withRole(role: Role): Variable | null {
 }
 
 function bucketOf(name: Span): i32 {
+  if (!WITH_FAST_PATHS) return buckets;
   return buckets + (((byteAt(endOf(name) - 1) & 0x1f) + lengthOf(name) * 11) & (BUCKET_COUNT - 1));
 }
 

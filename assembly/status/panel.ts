@@ -179,7 +179,7 @@ export function acknowledgeConditions(): void {
 }
 
 export function clearWarningsForNewJob(): void {
-  if (groupOf(conditionAt(Slot.Shown).code) === 10 && !isOffline) return;
+  if (WITH_FAST_PATHS && groupOf(conditionAt(Slot.Shown).code) === 10 && !isOffline) return;
   if (holds(current, Role.ClearableWarnings, ascii("JOB"))) dismissGroup(35);
 }
 

@@ -218,7 +218,9 @@ function markDead(volume: Volume, block: i32): void {
   const markSize = roundUpToUnit(MARK_SIZE);
   if (hasFailed) return;
   blockWriter.seek(offsetOf(volume, block) + descriptorAt - markSize);
-  for (let written = 0; written < markSize; written += MARK_SIZE) blockWriter.writeWord(0);
+  // The rest of the unit stays erased, so that a torn mark either counts or has changed nothing.
+  for (let filled = MARK_SIZE; filled < markSize; filled += MARK_SIZE) blockWriter.writeWord(ERASED);
+  blockWriter.writeWord(0);
   blockWriter.flush();
   if (hasFailed) eraseAfterFailure(offsetOf(volume, block));
 }

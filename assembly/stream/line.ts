@@ -79,12 +79,25 @@ function finishLine(end: LineEnd): void {
   store<u8>(buffer + lineLength, LF);
 }
 
+/** The address of the first control byte, or `end`. */
+export function findControlByte(cursor: i32, end: i32): i32 {
+  if (WITH_FAST_PATHS) {
+    for (const lastWord = end - 4; cursor <= lastWord; cursor += 4) {
+      // A byte below 0x20 borrows, and so sets a top bit that it did not have.
+      const word = load<i32>(cursor);
+      if ((word - 0x20202020) & ~word & 0x80808080) break;
+    }
+  }
+  while (cursor < end && byteAt(cursor) >= SPACE) cursor++;
+  return cursor;
+}
+
 /** Takes bytes up to the line's end, and sets `lineEnd`. Returns the address of the first byte not taken. */
 export function collectLine(start: i32, end: i32): i32 {
   lineEnd = LineEnd.NotYet;
   let cursor = start;
   if (uelMatched === 0) {
-    while (cursor < end && byteAt(cursor) >= SPACE) cursor++;
+    cursor = findControlByte(start, end);
     appendToLine(start, cursor - start);
     if (cursor === end) return end;
   }

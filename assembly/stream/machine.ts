@@ -5,9 +5,9 @@ import { Event } from "../abi";
 import { isHeld, notify } from "../base/application";
 import { Code } from "../base/codes";
 import { greatest } from "../base/math";
-import { tolerates } from "../base/profile";
-import { Tolerance } from "../base/profile-format";
-import { between, byteAt, EMPTY, equals, first, lengthOf, Span, startOf, startsWith } from "../base/span";
+import { profile, tolerates } from "../base/profile";
+import { Field, Tolerance } from "../base/profile-format";
+import { between, byteAt, CR, EMPTY, equals, first, LF, lengthOf, Span, startOf, startsWith } from "../base/span";
 import { sameWord } from "../base/words";
 import { runLine, Sequel } from "../commands/dispatch";
 import { endFileData, receiveFileData } from "../commands/filesystem/changes";
@@ -23,6 +23,7 @@ import { PREFIX, PREFIX_LENGTH } from "../syntax/parser";
 import { closeDocument, deliver, isDocumentOpen, selectLanguage } from "./document";
 import {
   dropPadding,
+  hasPadding,
   hasRoomForPadding,
   holdPadding,
   holdReset,
@@ -33,8 +34,19 @@ import {
   replayHeld,
 } from "./held";
 import { implicitLanguage, matchesSignature, sampledLanguage } from "./language";
-import { appendToLine, clearLine, collectLine, LineEnd, line, lineEnd, lineFault, lineLength, lineWith } from "./line";
-import { continuesUel, findUel, matchUel, takeUelPrefix, UEL, uelMatched } from "./uel";
+import {
+  appendToLine,
+  clearLine,
+  collectLine,
+  findControlByte,
+  LineEnd,
+  line,
+  lineEnd,
+  lineFault,
+  lineLength,
+  lineWith,
+} from "./line";
+import { continuesUel, findUel, isUelAt, matchUel, takeUelPrefix, UEL, UEL_LENGTH, uelMatched } from "./uel";
 
 export enum Phase {
   /** Where a PJL line, a UEL or print data could begin. */
@@ -138,10 +150,9 @@ function finishExit(): void {
 }
 
 /** Returns false if the line has to wait. */
-function runWaitingLine(): bool {
-  const sequel = runLine(line(), lineFault);
+function runAndFollow(text: Span, fault: Code): bool {
+  const sequel = runLine(text, fault);
   if (sequel === Sequel.Retry) return false;
-  clearLine();
   followsPjlLine = true;
   phase = Phase.Undecided;
   if (sequel === Sequel.PrintData) {
@@ -153,7 +164,6 @@ function runWaitingLine(): bool {
   } else if (sequel === Sequel.Refuse) {
     phase = Phase.Refusing;
   }
-  if (lineEnd === LineEnd.Uel) exit = Exit.Uel;
   return true;
 }
 
@@ -165,7 +175,9 @@ function isPaused(): bool {
 export function catchUp(): bool {
   while (!isPaused() && replayHeld()) {
     if (phase === Phase.Command) {
-      if (!runWaitingLine()) return false;
+      if (!runAndFollow(line(), lineFault)) return false;
+      clearLine();
+      if (lineEnd === LineEnd.Uel) exit = Exit.Uel;
     } else if (phase === Phase.FileData && countedBytes === 0) {
       if (WITH_VOLUME) endFileData(true);
       phase = Phase.FileTail;
@@ -195,19 +207,31 @@ function beginLine(): void {
   phase = Phase.Line;
 }
 
-function takeUndecided(cursor: i32, end: i32): i32 {
+/** Takes a whole UEL, or whole clean lines, where they lie in the window. Leaves all else to `takeUndecided`. */
+function takeInPlace(cursor: i32, end: i32): i32 {
+  if (lineLength !== 0 || hasPadding() || isDocumentOpen) return cursor;
+  if (end - cursor >= UEL_LENGTH && isUelAt(cursor)) {
+    exit = Exit.Uel;
+    return cursor + UEL_LENGTH;
+  }
+  while (end - cursor > PREFIX_LENGTH && load<i32>(cursor) === load<i32>(startOf(PREFIX))) {
+    const textEnd = findControlByte(cursor + PREFIX_LENGTH, end);
+    const lineFeed = textEnd + i32(byteAt(textEnd) === CR);
+    if (lineFeed >= end || byteAt(lineFeed) !== LF || textEnd - cursor > profile(Field.LineLimit)) break;
+    leaveBoundary();
+    if (!runAndFollow(between(cursor, textEnd), Code.None)) break;
+    cursor = lineFeed + 1;
+    if (phase !== Phase.Undecided || isPaused()) break;
+  }
+  return cursor;
+}
+
+function takeUndecided(cursor: i32): i32 {
   const byte = byteAt(cursor);
   const mayPad = tolerates(Tolerance.Padding) && hasRoomForPadding();
-  if (lineLength === 0) {
-    if (end - cursor >= PREFIX_LENGTH && load<i32>(cursor) === load<i32>(startOf(PREFIX)) && !isIndented) {
-      beginLine();
-      appendToLine(cursor, PREFIX_LENGTH);
-      return cursor + PREFIX_LENGTH;
-    }
-    if (mayPad && isPadding(byte)) {
-      holdPadding(byte);
-      return cursor + 1;
-    }
+  if (lineLength === 0 && mayPad && isPadding(byte)) {
+    holdPadding(byte);
+    return cursor + 1;
   }
 
   const sample = lineWith(cursor);
@@ -268,7 +292,7 @@ function takeFileData(cursor: i32, end: i32): i32 {
 
 function takeFileTail(cursor: i32): i32 {
   const byte = byteAt(cursor);
-  const isLineEnd = byte === char("\r") || byte === char("\n");
+  const isLineEnd = byte === CR || byte === LF;
   if (!continuesUel(byte) && !(isLineEnd && tolerates(Tolerance.LineEndAfterFile))) {
     report(Code.UelExpected);
     phase = Phase.Refusing;
@@ -287,10 +311,12 @@ function takeRefused(cursor: i32, end: i32): i32 {
 /** Takes some of the bytes, after `catchUp` has returned true. Returns the address of the first one not taken. */
 export function takeInput(cursor: i32, end: i32): i32 {
   isSinkFull = false;
-  if (phase === Phase.Undecided) return takeUndecided(cursor, end);
+  if (phase === Phase.Undecided) {
+    const next = WITH_FAST_PATHS ? takeInPlace(cursor, end) : cursor;
+    return next !== cursor ? next : takeUndecided(cursor);
+  }
   if (phase === Phase.Line) {
-    do cursor = collectLine(cursor, end);
-    while (cursor < end && lineEnd === LineEnd.NotYet);
+    cursor = collectLine(cursor, end);
     if (lineEnd !== LineEnd.NotYet) phase = Phase.Command;
     return cursor;
   }

@@ -1,6 +1,5 @@
 // Finds the Universal Exit Language sequence.
 
-import { greatest } from "../base/math";
 import { between, byteAt, ESC, first, Span, startOf, startsWith } from "../base/span";
 
 export const UEL: Span = ascii("\x1b%-12345X");
@@ -8,19 +7,20 @@ export const UEL_LENGTH = 9;
 
 /** A UEL has eight pairs of neighbouring bytes, so one of them lies on any grid of this pitch. */
 const STRIDE = 8;
-const PAIR_SLOTS = 32;
+const LEAP = 4 * STRIDE;
+const SLOT_MASK = 31 << 1;
 /** Each pair, at the index of its first byte's low five bits, which all differ. */
-const pairs: i32 = i32(memory.data(PAIR_SLOTS * 2, 2));
+const PAIRS: i32 = i32(memory.data(SLOT_MASK + 2, 2));
 
 /** How many bytes of a UEL the latest input ends with. */
 export let uelMatched: i32 = 0;
 
 export function prepareUelSearch(): void {
   // An empty slot must not match the pair 0, 0.
-  store<u16>(pairs, 1);
+  store<u16>(PAIRS, 1);
   for (let index = 0; index < STRIDE; index++) {
     const pair: i32 = load<u16>(startOf(UEL) + index);
-    store<u16>(pairs + (pair & (PAIR_SLOTS - 1)) * 2, pair);
+    store<u16>(PAIRS + ((pair << 1) & SLOT_MASK), pair);
   }
 }
 
@@ -43,27 +43,52 @@ export function matchUel(byte: i32): bool {
   return true;
 }
 
-/** The first address from `from` up to `to` at which a UEL starts, whole or cut short by `end`; or `end`. */
-function findNear(from: i32, to: i32, end: i32): i32 {
-  for (; from < to; from++) {
-    if (byteAt(from) === ESC && startsWith(UEL, first(between(from, end), UEL_LENGTH))) return from;
+/** There must be `UEL_LENGTH` bytes. */
+export function isUelAt(address: i32): bool {
+  const uel = startOf(UEL);
+  return (
+    load<i32>(address) === load<i32>(uel) &&
+    load<i32>(address, 4) === load<i32>(uel, 4) &&
+    byteAt(address + 8) === char("X")
+  );
+}
+
+class Stride {
+  /** A UEL that starts within a stride holds the pair that begins with the stride's last byte. */
+  @inline
+  static mayStartUel(start: i32, index: i32): bool {
+    const pair: i32 = load<u16>(start + ((index + 1) * STRIDE - 1));
+    return pair === i32(load<u16>((pair << 1) & SLOT_MASK, PAIRS));
   }
-  return end;
 }
 
-function isUelPair(address: i32): bool {
-  const pair: i32 = load<u16>(address);
-  return pair === i32(load<u16>(pairs + (pair & (PAIR_SLOTS - 1)) * 2));
+/** The first leap from `start` on in which a UEL could start, or the first beyond `lastStart`. */
+function skipLeaps(start: i32, lastStart: i32): i32 {
+  for (; start <= lastStart; start += LEAP) {
+    if (Stride.mayStartUel(start, 0)) break;
+    if (Stride.mayStartUel(start, 1)) break;
+    if (Stride.mayStartUel(start, 2)) break;
+    if (Stride.mayStartUel(start, 3)) break;
+  }
+  return start;
 }
 
-/** Where the first UEL starts, whole or cut short by `end`; or `end`. Looks at two bytes in eight. */
-export function findUel(start: i32, end: i32): i32 {
-  const lastPair = end - 2;
-  for (let cursor = start; cursor <= lastPair; cursor += STRIDE) {
-    if (isUelPair(cursor)) {
-      const found = findNear(greatest(start, cursor - STRIDE + 1), cursor + 1, end);
-      if (found !== end) return found;
+/** Passes over bytes that hold no start of a UEL, looking at two in eight. Returns where to go on looking. */
+function skipPlainData(start: i32, end: i32): i32 {
+  const lastStart = end - LEAP - UEL_LENGTH;
+  for (start = skipLeaps(start, lastStart); start <= lastStart; start = skipLeaps(start, lastStart)) {
+    for (const stop = start + LEAP; start < stop; start++) {
+      if (byteAt(start) === ESC && isUelAt(start)) return start;
     }
   }
-  return findNear(greatest(start, end - STRIDE), end, end);
+  return start;
+}
+
+/** Where the first UEL starts, whole or cut short by `end`; or `end`. */
+export function findUel(start: i32, end: i32): i32 {
+  if (WITH_FAST_PATHS) start = skipPlainData(start, end);
+  for (; start < end; start++) {
+    if (byteAt(start) === ESC && startsWith(UEL, first(between(start, end), UEL_LENGTH))) break;
+  }
+  return start;
 }

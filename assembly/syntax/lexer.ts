@@ -18,6 +18,17 @@ export let lineError: Code = Code.None;
 
 let looseQuotes: bool = false;
 
+/** A flag for each byte value. */
+const alphanumerics: i32 = i32(memory.data(WITH_FAST_PATHS ? 256 : 1));
+
+function isAlphanumeric(byte: i32): bool {
+  return isLetter(byte) || isDigit(byte);
+}
+
+export function prepareLexer(): void {
+  for (let byte = 0; byte < 256; byte++) store<bool>(alphanumerics + byte, isAlphanumeric(byte));
+}
+
 /** With `loose`, a quote that is followed by neither an option nor the line's end is part of its string. */
 export function startLexing(address: i32, loose: bool): void {
   cursor = address;
@@ -35,13 +46,14 @@ export function isLineEnd(byte: i32): bool {
 
 /** Returns the first byte that is not blank. */
 export function skipBlanks(): i32 {
-  while (isBlank(byteAt(cursor))) cursor++;
-  return byteAt(cursor);
+  let byte = byteAt(cursor);
+  while (byte <= SPACE && isBlank(byte)) byte = byteAt(++cursor);
+  return byte;
 }
 
 /** Takes `byte` if it is next, after any blanks. */
 export function accept(byte: i32): bool {
-  if (skipBlanks() !== byte) return false;
+  if (byteAt(cursor) !== byte && skipBlanks() !== byte) return false;
   cursor++;
   return true;
 }
@@ -49,13 +61,16 @@ export function accept(byte: i32): bool {
 function skipAlphanumerics(): i32 {
   let position = cursor;
   let byte = byteAt(position);
-  while (isLetter(byte) || isDigit(byte)) byte = byteAt(++position);
+  while (WITH_FAST_PATHS ? byteAt(alphanumerics + byte) !== 0 : isAlphanumeric(byte)) byte = byteAt(++position);
   cursor = position;
   return byte;
 }
 
-function lexWord(): void {
+/** The cursor must be at a letter. */
+export function lexWord(): void {
+  const start = cursor;
   const next = skipAlphanumerics();
+  token = between(start, cursor);
   if (next > SPACE && next !== char("=") && next !== char(":")) fail(Code.BadByteInWord);
 }
 
@@ -65,6 +80,7 @@ function skipDigits(): i32 {
 }
 
 function lexNumber(): void {
+  const start = cursor;
   let next = byteAt(cursor);
   if (next === char("+") || next === char("-")) next = byteAt(++cursor);
   if (next === char(".")) fail(Code.NumberStartsWithPoint);
@@ -76,6 +92,7 @@ function lexNumber(): void {
     if (next === char(".")) fail(Code.SecondPoint);
   }
   if (next > SPACE) fail(Code.BadByteInNumber);
+  token = between(start, cursor);
 }
 
 function optionOrEndFollows(): bool {
@@ -111,17 +128,12 @@ export function tokenStartedBy(byte: i32): Token {
   return byte === char('"') ? Token.String : Token.None;
 }
 
-/** Reads the next token. Returns `Token.None`, and takes nothing, if none can start here. */
-export function nextToken(): Token {
-  const kind = tokenStartedBy(skipBlanks());
-  const start = cursor;
-  if (kind === Token.String) {
-    lexString();
-    return kind;
-  }
+/** Reads the token at the cursor. Returns `Token.None`, and takes nothing, if none can start there. */
+export function lexToken(): Token {
+  const kind = tokenStartedBy(byteAt(cursor));
   if (kind === Token.Word) lexWord();
-  if (kind === Token.Number) lexNumber();
-  token = between(start, cursor);
+  else if (kind === Token.Number) lexNumber();
+  else if (kind === Token.String) lexString();
   return kind;
 }
 
@@ -129,8 +141,7 @@ export function nextToken(): Token {
 export function restOfLine(): Span {
   skipBlanks();
   let end = cursor;
-  for (let position = cursor; !isLineEnd(byteAt(position)); position++) {
-    if (byteAt(position) > SPACE) end = position + 1;
-  }
+  while (!isLineEnd(byteAt(end))) end++;
+  while (end > cursor && byteAt(end - 1) <= SPACE) end--;
   return between(cursor, end);
 }

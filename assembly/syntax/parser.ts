@@ -3,7 +3,7 @@
 import { Code } from "../base/codes";
 import { tolerates } from "../base/profile";
 import { Command, MAX_TOKEN, Tolerance } from "../base/profile-format";
-import { byteAt, EMPTY, first, hasBytes, lengthOf, SPACE, Span, startOf } from "../base/span";
+import { byteAt, EMPTY, first, hasBytes, isLetter, lengthOf, SPACE, Span, startOf } from "../base/span";
 import { findWord, sameWord } from "../base/words";
 import {
   COMMAND_NAMES,
@@ -20,8 +20,9 @@ import {
   cursor,
   fail,
   isLineEnd,
+  lexToken,
+  lexWord,
   lineError,
-  nextToken,
   restOfLine,
   skipBlanks,
   startLexing,
@@ -51,8 +52,8 @@ function parseModifier(name: Span, optionCount: i32): void {
   if (optionCount !== 0) fail(Code.ModifierAfterOption);
   modifier = findWord(MODIFIER_NAMES, name);
   if (!takesModifier(command, modifier)) fail(Code.UnknownModifier);
-  if (tokenStartedBy(skipBlanks()) !== Token.Word) fail(Code.ModifierWithoutValue);
-  nextToken();
+  if (isLetter(skipBlanks())) lexWord();
+  else fail(Code.ModifierWithoutValue);
   modifierValue = token;
   if (modifier === Modifier.Format && !sameWord(token, ascii("BINARY"))) fail(Code.UnknownModifier);
 }
@@ -61,7 +62,7 @@ function parseModifier(name: Span, optionCount: i32): void {
 export function parseValue(): void {
   if (isLineEnd(skipBlanks())) fail(Code.NothingAfterEquals);
   valueStart = cursor;
-  valueType = nextToken();
+  valueType = lexToken();
   value = token;
   valueFault = Code.None;
   if (valueType === Token.None) fail(Code.BadStartOfValue);
@@ -87,16 +88,16 @@ function parseOptions(): void {
   let optionCount = 0;
   while (lineError === Code.None && !isLineEnd(skipBlanks())) {
     const isSurplus = optionCount !== 0 && takesSubject(command);
-    const type = tokenStartedBy(byteAt(cursor));
-    if (type !== Token.Word) {
+    if (!isLetter(byteAt(cursor))) {
+      const type = tokenStartedBy(byteAt(cursor));
       if (isSurplus) fail(Code.SurplusInput);
       if (type === Token.Number) fail(Code.NumberForName);
       fail(type === Token.String ? Code.StringForName : Code.BadStartOfValue);
       return;
     }
-    nextToken();
+    lexWord();
     const name = token;
-    if (accept(char(":"))) {
+    if (byteAt(cursor) !== char("=") && accept(char(":"))) {
       parseModifier(name, optionCount);
     } else if (isSurplus) {
       fail(Code.SurplusInput);
@@ -122,8 +123,12 @@ function parseOnce(line: Span, looseQuotes: bool): bool {
 
   if (byteAt(cursor) > SPACE) fail(Code.Syntax);
   if (isLineEnd(skipBlanks())) return true;
-  if (tokenStartedBy(byteAt(cursor)) !== Token.Word) fail(Code.CommandNotAWord);
-  if (nextToken() === Token.Word) command = findWord(COMMAND_NAMES, token);
+  if (isLetter(byteAt(cursor))) {
+    lexWord();
+    command = findWord(COMMAND_NAMES, token);
+  } else {
+    fail(Code.CommandNotAWord);
+  }
   if (command === Command.None) fail(Code.UnknownCommand);
   if (byteAt(cursor) > SPACE) fail(Code.Syntax);
 

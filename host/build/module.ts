@@ -30,11 +30,19 @@ function optimizeUntilSmallest(binary: Uint8Array, target: Target, keepNames: bo
   return smallest;
 }
 
-/** Compiles a target of asconfig.json. With `keepNames`, profilers and coverage can name the functions. */
-export async function compileModule(target: Target, outFile: string, keepNames = false): Promise<void> {
+export interface CompileOptions {
+  /** So that a profiler can name the functions. */
+  keepNames?: boolean;
+  /** One more compiler transform, such as one that measures coverage. */
+  transform?: unknown;
+}
+
+/** Compiles a target of asconfig.json. */
+export async function compileModule(target: Target, outFile: string, options: CompileOptions = {}): Promise<void> {
+  const { keepNames = false, transform } = options;
   const flags = ["--baseDir", packageFile(), "--target", target, "--outFile", outFile];
   const { error, stderr } = await asc.main(keepNames ? [...flags, "--debug"] : flags, {
-    transforms: [AsciiTransform as never],
+    transforms: (transform ? [transform, AsciiTransform] : [AsciiTransform]) as never[],
   });
   const messages = stderr.toString();
   if (error || messages.includes("WARNING")) throw new Error(`The ${target} module did not compile:\n${messages}`);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { Code } from "../assembly/base/codes.js";
-import { COMMAND_NAMES } from "../host/device/profile/schema.js";
-import { sentText } from "../host/harness/selection.js";
-import { loadCases, Mismatch, parseTranscript, replayCase } from "../host/index.js";
+import { Code } from "../../assembly/base/codes.js";
+import { COMMAND_NAMES } from "../../host/device/profile/schema.js";
+import { sentText } from "../../host/harness/selection.js";
+import { loadCases, Mismatch, parseTranscript, replayCase } from "../../host/index.js";
 
 const cases = loadCases();
 

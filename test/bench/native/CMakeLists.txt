@@ -1,0 +1,8 @@
+cmake_minimum_required(VERSION 3.18)
+project(micropjl_bench C)
+include(${MICROPJL_CMAKE})
+
+add_executable(firmware)
+micropjl_add_device(firmware)
+micropjl_add_sources(firmware main.c)
+target_compile_options(firmware PRIVATE -O2)

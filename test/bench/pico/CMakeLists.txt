@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.18)
+set(PICO_NO_PICOTOOL 1)
+include(${PICO_SDK_PATH}/pico_sdk_init.cmake)
+project(micropjl_bench C CXX ASM)
+pico_sdk_init()
+include(${MICROPJL_CMAKE})
+include(${MICROPJL_COMMON}/../pico/target.cmake)
+
+add_executable(firmware)
+micropjl_add_device(firmware)
+micropjl_add_sources(firmware main.c)
+micropjl_pico_target(firmware)

@@ -1,0 +1,136 @@
+import { expect, test } from "vitest";
+import { CancelTarget, JobResult, NorFlash, StorageNotice, UEL } from "../../host/index.js";
+import { bytesOf, download, pjl } from "../support/device.js";
+import { randomBytes, seededRandom } from "../support/random.js";
+import { boot, contentsOf, filesOf, GEOMETRIES, printPages } from "./contents.js";
+
+const geometry = GEOMETRIES.microbit;
+const TEXT = "0123456789".repeat(200);
+const UPLOAD = pjl('FSUPLOAD NAME="0:\\a" OFFSET=0 SIZE=2000');
+
+function stocked() {
+  const flash = new NorFlash(geometry);
+  boot(flash).play(
+    download("0:\\a", TEXT) + pjl('FSMKDIR NAME="0:\\d"', "DEFAULT COPIES=5") + download("0:\\d\\b", "bee"),
+  );
+  return flash;
+}
+
+test("a damaged image never traps, and never gives wrong bytes as a file", () => {
+  const random = seededRandom(3);
+  for (let round = 0; round < 600; round++) {
+    const flash = stocked();
+    for (let hits = 1 + random(6); hits > 0; hits--)
+      flash.damage(random(12) * 1024 + random(1000), randomBytes(1 + random(24), round));
+    const printer = boot(flash);
+    for (const [path, content] of Object.entries(filesOf(printer))) {
+      expect([{ "0:\\a": TEXT, "0:\\d": "DIR", "0:\\d\\b": "bee" }[path], 32055]).toContain(content);
+    }
+    printer.play(pjl('FSINIT VOLUME="0:"') + download("0:\\new", "works"));
+    expect(filesOf(boot(flash))).toEqual({ "0:\\new": "works" });
+  }
+});
+
+test("flash full of something else is taken into use", () => {
+  const flash = new NorFlash(geometry, randomBytes(16 * 1024));
+  boot(flash).play(download("0:\\a", TEXT) + pjl("DEFAULT COPIES=5"));
+  expect(contentsOf(boot(flash))).toMatchObject({ files: { "0:\\a": TEXT }, settings: { COPIES: 5 } });
+});
+
+test("an erase that clears only one end of a dead block does not bring its file back", () => {
+  const flash = new NorFlash(geometry);
+  boot(flash).play(download("0:\\a", "secret") + pjl('FSDELETE NAME="0:\\a"'));
+  const block = flash.content().indexOf("secret") - 4;
+  for (let edge = 0; edge <= 1024; edge += 4) {
+    for (const [start, end] of [
+      [0, edge],
+      [edge, 1024],
+    ].filter(([start, end]) => start < end)) {
+      const torn = flash.clone();
+      torn.damage(block + start, Buffer.alloc(end - start, 0xff));
+      expect(filesOf(boot(torn))).toEqual({});
+    }
+  }
+});
+
+test("a file that is damaged at its start gives an error; further on, zeros and then 32056", () => {
+  const replyWithDamageAt = (position) => {
+    const flash = stocked();
+    flash.damage(flash.content().indexOf("0123456789") + position, Buffer.of(0));
+    const printer = boot(flash);
+    const replies = printer.play(pjl("USTATUS DEVICE=VERBOSE") + UPLOAD + download("0:\\a", "x", "FSAPPEND"));
+    expect(printer.notices).toContain(StorageNotice.FileDamaged);
+    return replies;
+  };
+  const code = (number) => `@PJL USTATUS DEVICE\r\nCODE=${number}\r\n\f`;
+  expect(replyWithDamageAt(0)).toBe('@PJL FSUPLOAD NAME="0:\\a"\r\nFILEERROR=55\r\n\f');
+  expect(replyWithDamageAt(2048).split("SIZE=2000\r\n")[1]).toBe(
+    `${TEXT.slice(0, 1760)}${"\0".repeat(240)}\f${code(32056)}${code(32055)}`,
+  );
+});
+
+test("a read that fails is never taken for a missing file or a free block", () => {
+  const input =
+    download("0:\\d\\b", "e", "FSAPPEND") +
+    pjl('FSDELETE NAME="0:\\d"', 'FSDIRLIST NAME="0:" ENTRY=1 COUNT=9') +
+    UPLOAD;
+  for (let number = 0, reads = 1; number < reads; number++) {
+    const flash = stocked();
+    const printer = boot(flash);
+    reads = 0;
+    flash.faults = ({ kind }) => (kind === "read" && reads++ === number ? { kind: "failure" } : undefined);
+    const replies = printer.play(input);
+    flash.faults = undefined;
+    expect(filesOf(boot(flash))).toEqual({
+      "0:\\a": TEXT,
+      "0:\\d": "DIR",
+      "0:\\d\\b": printer.codes[0] === 32014 ? "beee" : expect.stringMatching(/^beee?$/),
+    });
+    expect(printer.codes.filter((code) => code !== 32056 && code !== 32014)).toEqual([]);
+    expect(replies).not.toMatch(/FILEERROR=(?!56)/);
+  }
+});
+
+test.each([0, 3, 9])("a newer format's stamp on block %i leaves all of the flash untouched", (block) => {
+  const flash = stocked();
+  flash.damage(block * 1024, Buffer.of(0x50, 0x56, 2, 0xfd));
+  const before = flash.content();
+  const printer = boot(flash);
+  printer.play(pjl("DEFAULT COPIES=6", 'FSINIT VOLUME="0:"') + download("0:\\a", "x"));
+  printPages(printer, 1);
+  expect([printer.notices, printer.codes]).toEqual([[StorageNotice.NewerFormat], [32001, 32001]]);
+  expect(flash.content().equals(before)).toBe(true);
+});
+
+test("a download that is abandoned is still counted off, and the page count may be written in the middle of one", () => {
+  const flash = stocked();
+  const printer = boot(flash);
+  const input = download("0:\\a", `${"n".repeat(1500)}${UEL}${pjl("ECHO run")}`);
+  printer.send(input.slice(0, 1000));
+  printer.device.cancelJob(JobResult.ResourceCanceled, CancelTarget.Arriving);
+  expect([printer.send(input.slice(1000)), printer.codes, filesOf(printer)["0:\\a"]]).toEqual(["", [32005], TEXT]);
+  printer.send(input.slice(0, 1000));
+  printPages(printer, 2);
+  expect(printer.device.readFile("0:\\a")).toEqual(bytesOf(TEXT));
+  printer.send(input.slice(1000));
+  expect(contentsOf(boot(flash))).toMatchObject({
+    pages: 2,
+    files: { "0:\\a": expect.stringMatching(/^n{1500}.*run/s) },
+  });
+});
+
+test("a file that is deleted while a slow host reads it is padded, and the reply stays whole", () => {
+  const printer = boot(stocked());
+  const { device, clock } = printer;
+  device.feed(bytesOf(UPLOAD));
+  const start = device.read(0, 100).toString("latin1");
+  clock.advance(3000);
+  device.feed(bytesOf(pjl('FSDELETE NAME="0:\\a"') + download("0:\\c", "c".repeat(2000))));
+  expect((start + printer.read()).split("SIZE=2000\r\n")[1]).toMatch(/^(?=.{2001}$)\d+\0+\f$/s);
+});
+
+test("rewriting one file wears every free block alike, across restarts too", () => {
+  const flash = new NorFlash(geometry);
+  for (let round = 0; round < 220; round++) boot(flash).play(download("0:\\a", "x") + pjl('FSDELETE NAME="0:\\a"'));
+  expect([...flash.wear.subarray(5)]).toEqual(Array(11).fill(40));
+});

@@ -1,0 +1,29 @@
+import { existsSync } from "node:fs";
+import { loadBoard } from "../../dist/host/firmware/board.js";
+import { BUILD_TOOLS } from "../../dist/host/firmware/build.js";
+import { missingPackages } from "../../dist/host/firmware/tools.js";
+
+const tools =
+  (programs, libraries = {}) =>
+  () =>
+    missingPackages({ tools: programs, libraries });
+const board = (name) => () => [...missingPackages(loadBoard(name)), ...tools(BUILD_TOOLS)()];
+
+/** For each thing that a suite may need, the Debian packages that this machine lacks. */
+export const NEEDS = {
+  c: board("posix"),
+  pico: board("pico"),
+  microbit: () => [...board("microbit")(), ...tools({ "qemu-system-arm": "qemu-system-arm" })()],
+  pty: tools({ socat: "socat" }),
+  git: tools({ git: "git" }),
+  ghostscript: tools({ gs: "ghostscript" }),
+  chromium: tools({ chromium: "chromium" }),
+  fuzzer: tools(
+    { clang: "clang" },
+    { [`libclang_rt.fuzzer-${{ x64: "x86_64", arm64: "aarch64" }[process.arch]}.a`]: "libclang-rt-dev" },
+  ),
+  clients: () => [
+    ...tools({ nmap: "nmap", "foomatic-getpjloptions": "foomatic-db-engine", nc: "netcat-openbsd" })(),
+    ...(existsSync("/usr/lib/cups/backend/socket") ? [] : ["cups"]),
+  ],
+};
