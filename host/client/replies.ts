@@ -177,13 +177,20 @@ function parseUnsolicited(kind: string, lines: string[]): Content | undefined {
   };
 }
 
+/** It stands alone on the second line, or after the name on the first. A file may be called so too. */
+function fileErrorOf(header: string, lines: string[]): number | undefined {
+  const places = [lines[0] ?? "", header.slice(header.lastIndexOf('"') + 1)];
+  return numberField(
+    places.filter((text) => !/TYPE\s*=/i.test(text)),
+    "FILEERROR",
+  );
+}
+
 function parseContent(header: string, lines: string[], data: Buffer | undefined): Content | undefined {
   const [command = "", subject = ""] = header.toUpperCase().split(/\s+/);
   const argument = header.slice(command.length).trim();
   const isUnknown = unquoted(lines[0] ?? "") === "?";
-  const fileError = command.startsWith("FS")
-    ? numberField([...lines, header.slice(header.lastIndexOf('"') + 1)], "FILEERROR")
-    : undefined;
+  const fileError = command.startsWith("FS") ? fileErrorOf(header, lines) : undefined;
   if (data) return { type: "upload", data };
   if (fileError !== undefined) return { type: "fileError", code: FIRST_FILE_ERROR + (fileError % FIRST_FILE_ERROR) };
   switch (command) {

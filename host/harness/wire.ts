@@ -7,7 +7,7 @@ import { UEL } from "../common/text.js";
 import { accountsForBurst, BURST_EXPECTATION, burstOf } from "./burst.js";
 import { type Context, fillIn, patternOf } from "./patterns.js";
 import { Mismatch } from "./result.js";
-import type { Case } from "./transcript.js";
+import type { Case, Step } from "./transcript.js";
 
 export interface PlayOptions {
   /** For each expected reply. */
@@ -23,6 +23,10 @@ const STATE_CHANGE = /@PJL USTATUS DEVICE\r\nCODE=\d+\r\nDISPLAY=[^\f]*ONLINE=\w
 
 function countOf(text: string, character: string): number {
   return text.split(character).length - 1;
+}
+
+function isKey(step: Step | undefined): step is Step & { kind: "action"; name: "key" } {
+  return step?.kind === "action" && step.name === "key";
 }
 
 export class Wire {
@@ -67,13 +71,16 @@ export class Wire {
       (step) => step.kind === "expect" && /USTATUS DEVICE[^\f]*ONLINE=/.test(step.text),
     );
     let dueInMs = 0;
-    for (const step of steps) {
+    let sending: Promise<void> | undefined;
+    for (const [index, step] of steps.entries()) {
       // A reply is simply given longer to come. Anything else waits out the time, and a little more.
       if (step.kind === "expect") await this.#expect(fillIn(step.text, context), options.timeoutMs + dueInMs);
       else if (dueInMs > 0) await this.link.within(() => false, { what: "time", timeoutMs: dueInMs * WAIT_MARGIN });
-      if (step.kind === "send") await this.#send(fillIn(step.text, context), options);
+      if (step.kind === "send") sending = this.#send(fillIn(step.text, context), options);
       dueInMs = step.kind === "action" && step.name === "wait" ? Number(step.argument) * 1000 : 0;
-      if (step.kind === "action" && step.name === "key") await options.pressKey(step.argument);
+      if (isKey(step)) await Promise.all([sending, options.pressKey(step.argument)]);
+      // A device may take the rest of what was sent only after the key.
+      if (!isKey(steps[index + 1])) await sending;
       if (step.kind === "action" && step.name === "burst") await this.#burst(Number(step.argument), options);
     }
     await this.#send(`${UEL}@PJL ECHO end of case\r\n${UEL}`, options);

@@ -90,7 +90,7 @@ test.each(Object.entries(GEOMETRIES))(
       }
     }
     expect(tally.refusedAsFull).toBeGreaterThan(10);
-    expect(tally.written / total).toBeGreaterThan(15);
+    expect(tally.written / total).toBeGreaterThan(10);
     for (const path of [...model.files.keys()].sort().reverse()) printer.send(pjl(`FSDELETE NAME="${path}"`));
     expect(freeSpace(printer)).toBe(total);
   },

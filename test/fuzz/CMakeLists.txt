@@ -1,0 +1,11 @@
+cmake_minimum_required(VERSION 3.18)
+set(CMAKE_C_COMPILER clang)
+project(micropjl_fuzz C)
+include(${MICROPJL_CMAKE})
+
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+add_executable(firmware)
+micropjl_add_backend(firmware)
+micropjl_add_sources(firmware bench.c targets.c)
+target_compile_options(firmware PRIVATE -O1 -g ${sanitizers})
+target_link_options(firmware PRIVATE ${sanitizers})

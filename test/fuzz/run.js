@@ -1,0 +1,38 @@
+// usage: npm run fuzz -- TARGET [SECONDS]. The corpus grows in the cache folder, and so do any findings.
+
+import { spawnSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { cacheFolder } from "../../dist/host/firmware/third-party.js";
+import { sentText } from "../../dist/host/harness/selection.js";
+import { buildFirmware, loadCases } from "../../dist/host/index.js";
+
+const SEEDS = {
+  stream: () => loadCases().map((testCase) => sentText(testCase).replaceAll("{dir}", "0:").slice(0, 1500)),
+  pages: () => [
+    "\0\x1bE\x1b&l2x1s0O\x1b*b2W\f\f\x1b&f0Xa\x1b&f1X\x1b%0BPD;\x1b%0A!R!EXIT;text\r\n\f",
+    "\x01) HP-PCL XL;2;0\nAC\xc1\x02\0\xf81\xc8\xc0\x01a\xfb\x01aDB",
+    "\x02%!PS-Adobe-3.0\n%%Pages: 1\n%%Page: 1 1\n%%BeginDocument: a\n%%EndDocument\n%%BeginData: 1 Lines\na\n%%BeginBinary: 1\na%%EOF\n",
+  ],
+  profile: () => ["\x1c\0\x02"],
+  flash: () => ["\x08\0\x10"],
+};
+
+const [target, seconds = "600"] = process.argv.slice(2);
+if (!(target in SEEDS)) throw new Error(`The targets are ${Object.keys(SEEDS).join(", ")}`);
+const folder = join(cacheFolder(), `corpus-${target}`);
+mkdirSync(folder, { recursive: true });
+for (const [index, seed] of SEEDS[target]().entries()) writeFileSync(join(folder, `seed-${index}`), seed, "latin1");
+
+const { image } = await buildFirmware(import.meta.dirname);
+const flags = [
+  `-max_total_time=${seconds}`,
+  `-max_len=${target === "stream" ? 2000 : 400}`,
+  "-timeout=10",
+  `-artifact_prefix=${folder}-`,
+];
+const { status } = spawnSync(image, [...flags, folder], {
+  stdio: "inherit",
+  env: { ...process.env, FUZZ_TARGET: target },
+});
+process.exitCode = status ?? 1;
