@@ -24,7 +24,9 @@ static void on_interrupt(void) {
 }
 
 void printer_service(void) {
-  if (ring_count(&printer) > 0) irq_set_pending(IO_IRQ_BANK0);
+  irq_set_enabled(IO_IRQ_BANK0, false);
+  on_interrupt();
+  irq_set_enabled(IO_IRQ_BANK0, true);
 }
 
 uint32_t printer_backlog(void) { return 0; }

@@ -123,7 +123,7 @@ describe("a device that misbehaves", () => {
     ["is a loopback plug", (text) => text, "loopback plug"],
   ])("and %s is given up on in time", async (_what, answer, cause) => {
     const clock = new ManualClock();
-    let error;
+    let error: Error | undefined;
     PjlClient.connect(scripted(answer), { clock }).catch((thrown) => {
       error = thrown;
     });
@@ -134,7 +134,7 @@ describe("a device that misbehaves", () => {
   test("and answers for ever is given up on too", async () => {
     const clock = new ManualClock();
     const endless = new Duplex({ write: (_bytes, _encoding, done) => done(), read: () => undefined });
-    let error;
+    let error: Error | undefined;
     PjlClient.connect(endless, { clock }).catch((thrown) => {
       error = thrown;
     });

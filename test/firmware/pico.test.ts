@@ -19,8 +19,8 @@ async function bench(runtime, settings = {}) {
   const replies = () => Buffer.from(board.replies).toString("latin1");
   const runUntil = (isDone, each = () => undefined) => {
     for (let ms = 0; !isDone(); ms += 10) {
-      if (ms > 120_000)
-        throw new Error(`still waiting after two emulated minutes, with ${JSON.stringify(replies().slice(-300))}`);
+      if (ms > 30_000)
+        throw new Error(`still waiting after 30 emulated seconds, with ${JSON.stringify(replies().slice(-300))}`);
       each(ms);
       board.run(10);
     }
@@ -67,9 +67,9 @@ function jobs() {
   return [...generated, ...real];
 }
 
-/** A branch to itself, in RAM. */
+/** A loop in RAM that only sleeps. */
 function hang({ chip }) {
-  chip.sram.set([0xfe, 0xe7], 0x30000);
+  chip.sram.set([0x30, 0xbf, 0xfd, 0xe7], 0x30000);
   Object.assign(chip.core, { PC: 0x20030000, waiting: false });
 }
 
@@ -150,7 +150,7 @@ describeWith(["pico", "ghostscript"], "an emulated Pico", () => {
     expect([ask(pjl("INFO STATUS")), board.isOnline]).toEqual([expect.stringContaining(`CODE=${code}`), false]);
   });
 
-  test("reports an overrun, does not call that job printed, and takes the next", async () => {
+  test("reports an overrun, cancels that job, and takes the next", async () => {
     const { board, ask, runUntil, replies } = await bench("aot");
     ask(pjl("USTATUS DEVICE=ON", "USTATUS JOB=ON", "JOB"));
     board.ignoresFlowControl = true;
@@ -160,9 +160,8 @@ describeWith(["pico", "ghostscript"], "an emulated Pico", () => {
     board.printer.change({ stalled: false });
     runUntil(() => replies().includes("RESOURCE_CANCELED"));
     expect(replies()).toContain('CODE=30018\r\nDISPLAY="INPUT LOST"');
-    expect(ask(`${UEL}${pjl("EOJ", "JOB")}a\f${UEL}${pjl('EOJ NAME="next"')}`, 'NAME="next"\r\nPAGES=1')).toContain(
-      "END\r\nPAGES=0",
-    );
+    expect(ask(`${UEL}${pjl("EOJ", "JOB")}a\f${UEL}${pjl('EOJ NAME="next"')}`, 'NAME="next"')).not.toContain("CANCELED");
+    expect(Buffer.from(board.printed).toString()).toMatch(/^x+a\f$/);
   });
 
   test("reports line noise, and stores no file that it fell in", async () => {

@@ -49,9 +49,12 @@ export class Rp2040 {
     const ignore = (): void => undefined;
     chip.logger = { debug: ignore, info: ignore, warn: ignore, error: (_part, message) => this.#crash(message) };
     chip.onBreak = (code) => this.#runRomFunction(ROM_CODES[code - 1]);
-    Object.assign(chip.peripherals[WATCHDOG] ?? {}, {
-      onWatchdogTrigger: () => Object.assign(this, { wantsReset: true }),
-    });
+    const watchdog = chip.peripherals[WATCHDOG] as unknown as { onWatchdogTrigger(): void; alarm: { enable: boolean } };
+    watchdog.onWatchdogTrigger = () => {
+      this.wantsReset = true;
+      // Otherwise it fires again at the same instant, for ever.
+      watchdog.alarm.enable = false;
+    };
     chip.bootrom[ROM_LOOKUP_POINTER / 4] = ROM_FUNCTIONS | 1;
     for (const index of ROM_CODES.keys()) chip.bootrom[ROM_FUNCTIONS / 4 + index] = (BX_LR << 16) | BKPT | (index + 1);
 
