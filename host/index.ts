@@ -33,6 +33,7 @@ export { type FlashFault, FlashMisuse, type FlashOperation, NorFlash } from "./d
 export { compileProfile } from "./device/profile/compile.js";
 export { loadProfile, ProfileError, shippedProfiles } from "./device/profile/load.js";
 export type { Profile, ProfileSource, VariableSpec } from "./device/profile/schema.js";
+export type { SpoolRecord } from "./device/spool.js";
 export type * from "./device/types.js";
 export { buildFirmware, type Firmware, type FirmwareOptions } from "./firmware/build.js";
 export { Emulation, type EmulationOptions } from "./firmware/emulation.js";
@@ -47,4 +48,3 @@ export { FAULTS, type Fault, type FaultName } from "./simulator/faults.js";
 export type { PrintedDocument } from "./simulator/print-engine.js";
 export { type KeyName, Printer, type PrinterEvents, type PrinterOptions } from "./simulator/printer.js";
 export { Simulator, type SimulatorOptions } from "./simulator/simulator.js";
-export type { SpoolRecord } from "./simulator/spool.js";

@@ -148,33 +148,58 @@ export enum Tolerance {
   LineEndAfterFile = 512,
 }
 
-/** In the order of the parser's list of names, the most frequent first. */
+/** In the order of the parser's list of names, the most frequent first. docs/reference.md quotes these comments. */
 export enum Command {
   /** A bare `@PJL`, or a word that is no command. */
   None = -1,
+  /** `SET [LPARM:language | IPARM:port] variable=value`: Changes PJL Current until the next reset condition */
   Set = 0,
+  /** `JOB [NAME="text"] [START=n] [END=n] [PASSWORD=n] [DISPLAY="text"]`: Opens a job, and resets PJL Current */
   Job,
+  /** `EOJ [NAME="text"]`: Closes the innermost job. END is reported when its last page is out */
   Eoj,
+  /** `ENTER LANGUAGE=name`: All that follows, up to the next UEL, is print data */
   Enter,
+  /** `COMMENT words`: Nothing */
   Comment,
+  /** `DEFAULT [LPARM:language | IPARM:port] variable=value`: Changes User Default, in NVRAM */
   Default,
+  /** `INQUIRE [LPARM:language | IPARM:port] variable`: Replies with the value in PJL Current */
   Inquire,
+  /** `DINQUIRE [LPARM:language | IPARM:port] variable`: Replies with the value in User Default */
   Dinquire,
+  /** `INFO category`: Replies for ID, CONFIG, VARIABLES, STATUS, PAGECOUNT, MEMORY, USTATUS or FILESYS */
   Info,
+  /** `USTATUS kind=value`: DEVICE=OFF, ON or VERBOSE; JOB or PAGE=OFF or ON; TIMED=0, or 5 to 300 seconds */
   Ustatus,
+  /** `ECHO words`: Replies with up to 80 bytes of the words */
   Echo,
+  /** `USTATUSOFF`: Ends all unsolicited status on this port */
   UstatusOff,
+  /** `RESET`: Reloads PJL Current from User Default */
   Reset,
+  /** `INITIALIZE`: Restores the factory's values, but for the configuration */
   Initialize,
+  /** `RDYMSG DISPLAY="text"`: Replaces the ready text; empty text restores it */
   RdyMsg,
+  /** `OPMSG DISPLAY="text"`: Goes offline until a key is pressed */
   OpMsg,
+  /** `STMSG DISPLAY="text"`: Like OPMSG, and replies with the key */
   StMsg,
+  /** `FSDOWNLOAD FORMAT:BINARY SIZE=n NAME="path"`: Stores the n bytes that follow, then skips to a UEL */
   FsDownload,
+  /** `FSAPPEND FORMAT:BINARY SIZE=n NAME="path"`: Likewise, at the end of the file */
   FsAppend,
+  /** `FSUPLOAD NAME="path" OFFSET=n SIZE=n`: Replies with that part of the file */
   FsUpload,
+  /** `FSDIRLIST NAME="path" ENTRY=n COUNT=n`: Replies with entries; the first two are . and .. */
   FsDirList,
+  /** `FSQUERY NAME="path"`: Replies with the type and size */
   FsQuery,
+  /** `FSMKDIR NAME="path"`: Makes a directory */
   FsMkDir,
+  /** `FSDELETE NAME="path"`: Deletes a file or an empty directory */
   FsDelete,
+  /** `FSINIT VOLUME="0:"`: Empties the volume */
   FsInit,
 }

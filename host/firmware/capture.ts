@@ -1,5 +1,5 @@
 import { reasonOf } from "../common/errors.js";
-import { SPOOL_VERSION, type Spool, type SpoolFile } from "../simulator/spool.js";
+import { SPOOL_VERSION, type Spool, type SpoolFile } from "../device/spool.js";
 
 const SILENCE_MS = 2000;
 

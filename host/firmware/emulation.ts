@@ -2,7 +2,7 @@ import { UsageError } from "../common/errors.js";
 import { FileFlash } from "../device/flash/file-flash.js";
 import type { Flash, FlashGeometry } from "../device/flash/flash.js";
 import { NorFlash } from "../device/flash/nor-flash.js";
-import { Spool } from "../simulator/spool.js";
+import { Spool } from "../device/spool.js";
 import type { Firmware } from "./build.js";
 import { PrinterCapture } from "./capture.js";
 import type { Machine } from "./emulators/machine.js";

@@ -4,11 +4,11 @@
 import { CancelTarget, JobResult, Verdict } from "../../assembly/abi.js";
 import { reasonOf } from "../common/errors.js";
 import { Device } from "../device/device.js";
+import { SPOOL_VERSION, type Spool, type SpoolFile } from "../device/spool.js";
 import type { DeviceOptions, DocumentInfo, Engine } from "../device/types.js";
 import { PaperPath } from "./paper-path.js";
 import { MAX_PDF_BYTES, PdfCounter } from "./pdf-counter.js";
 import { PageList, type Sheet } from "./sheets.js";
-import { SPOOL_VERSION, type Spool, type SpoolFile } from "./spool.js";
 
 const PROCESSING = 10023;
 

@@ -6,10 +6,10 @@ import type { Connection } from "../device/connection.js";
 import type { Device, PortName } from "../device/device.js";
 import { FileFlash } from "../device/flash/file-flash.js";
 import { NorFlash } from "../device/flash/nor-flash.js";
+import { Spool, type SpoolFile } from "../device/spool.js";
 import type { DeviceOptions } from "../device/types.js";
 import { type Fault, type FaultName, faultOf } from "./faults.js";
 import { type EngineHooks, PrintEngine, type PrintedDocument } from "./print-engine.js";
-import { Spool, type SpoolFile } from "./spool.js";
 
 export const MAX_HISTORY = 200;
 

@@ -160,7 +160,9 @@ describeWith(["pico", "ghostscript"], "an emulated Pico", () => {
     board.printer.change({ stalled: false });
     runUntil(() => replies().includes("RESOURCE_CANCELED"));
     expect(replies()).toContain('CODE=30018\r\nDISPLAY="INPUT LOST"');
-    expect(ask(`${UEL}${pjl("EOJ", "JOB")}a\f${UEL}${pjl('EOJ NAME="next"')}`, 'NAME="next"')).not.toContain("CANCELED");
+    expect(ask(`${UEL}${pjl("EOJ", "JOB")}a\f${UEL}${pjl('EOJ NAME="next"')}`, 'NAME="next"')).not.toContain(
+      "CANCELED",
+    );
     expect(Buffer.from(board.printed).toString()).toMatch(/^x+a\f$/);
   });
 

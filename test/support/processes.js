@@ -9,7 +9,7 @@ import { packageFile } from "../../host/common/package-files.js";
 
 export const CLI = packageFile("dist/host/cli/main.js");
 
-export const until = (condition) => vi.waitUntil(condition, { timeout: +(process.env.UT ?? 120_000), interval: 10 });
+export const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 10 });
 
 /** Removed when the test ends. */
 export function scratchFolder() {

@@ -16,7 +16,7 @@ import {
 import { join } from "node:path";
 import { attempt, errorCode } from "../common/errors.js";
 import { toJson } from "../common/text.js";
-import type { DocumentInfo } from "../device/types.js";
+import type { DocumentInfo } from "./types.js";
 
 export const SPOOL_VERSION = 1;
 

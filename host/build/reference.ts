@@ -1,0 +1,68 @@
+// Makes docs/reference.md from the source. Run by `npm run docs`; a test keeps the two equal.
+
+import { readFileSync } from "node:fs";
+import { Kind } from "../../assembly/base/profile-format.js";
+import { DIAGNOSTICS } from "../common/codes.js";
+import { packageFile } from "../common/package-files.js";
+import { loadProfile } from "../device/profile/load.js";
+import { profileSchema, TOLERANCES, type VariableSpec } from "../device/profile/schema.js";
+import { kindOf } from "../device/profile/variables.js";
+
+const MOST_CHOICES_SHOWN = 60;
+const ACCESS = { readWrite: "", readOnly: "read-only", setOnly: "SET only", defaultOnly: "DEFAULT only" };
+
+function table(heading: string[], rows: string[][]): string {
+  const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
+  return [line(heading), `|${"---|".repeat(heading.length)}`, ...rows.map(line)].join("\n");
+}
+
+/** Each member of `Command` has its syntax and its effect in its comment. */
+function commandRows(): string[][] {
+  const source = readFileSync(packageFile("assembly/base/profile-format.ts"), "utf8");
+  const members = source.slice(source.indexOf("export enum Command")).matchAll(/\/\*\* `(.*?)`: (.*) \*\//g);
+  return [...members].map(([, syntax, effect = ""]) => [`\`@PJL ${syntax}\``, effect]);
+}
+
+function valuesOf(spec: VariableSpec): string {
+  const { choices = [], min, max, step, maxLength } = spec;
+  if (kindOf(spec) === Kind.Text) return `a string of up to ${maxLength} bytes`;
+  if (choices.length > MOST_CHOICES_SHOWN) return `${choices.slice(0, 3).join(", ")} to ${choices.at(-1)}`;
+  return choices.join(", ") || `${min} to ${max}${step ? `, in steps of ${step}` : ""}`;
+}
+
+function variableRows(): string[][] {
+  const others = ["laserjet4", "small"].map((name) => ({ name, variables: loadProfile(name).variables }));
+  return Object.entries(loadProfile("generic").variables).map(([name, spec]) => {
+    const notes = [
+      ACCESS[spec.access ?? "readWrite"],
+      spec.configuration && "kept by INITIALIZE",
+      spec.identifiesJob && "survives the outermost JOB",
+      spec.clamp && "clamped",
+    ];
+    const alsoIn = others.filter(({ variables }) => name in variables).map((other) => other.name);
+    return [name, valuesOf(spec), String(spec.default), notes.filter(Boolean).join("; "), alsoIn.join(", ")];
+  });
+}
+
+function fieldRows(shape: Record<string, { description?: string }>, prefix = ""): string[][] {
+  return Object.entries(shape).flatMap(([name, field]) => [
+    ...(field.description ? [[`\`${prefix}${name}\``, field.description]] : []),
+    ...fieldRows((field as { shape?: typeof shape }).shape ?? {}, `${name}.`),
+  ]);
+}
+
+export function referencePage(): string {
+  const variableShape = profileSchema.shape.variables.valueType.shape;
+  const sections = [
+    "# Reference\n\nGenerated from the source by `npm run docs`.",
+    `## Commands\n\n${table(["Line", "Effect"], commandRows())}`,
+    `## Variables\n\nThose of the \`generic\` profile. Other profiles have fewer, and narrower ranges.\n\n${table(["Name", "Values", "Factory", "Notes", "Also in"], variableRows())}`,
+    `## Diagnostics\n\nA host sees these after \`@PJL USTATUS DEVICE=VERBOSE\`. After a 20xxx the whole line is dropped; after a 25xxx the rest of it runs. \`FILEERROR\` is a 32xxx code less 32000.\n\n${table(["Code", "Meaning"], Object.entries(DIAGNOSTICS))}`,
+    `## Tolerances\n\nAll are on unless a profile or \`--strict\` turns them off.\n\n${table(
+      ["Name", "Effect, and who needs it"],
+      Object.entries(TOLERANCES).map(([name, effect]) => [`\`${name}\``, effect]),
+    )}`,
+    `## Profile fields\n\n${table(["Field", "Meaning"], [...fieldRows(profileSchema.shape), ...fieldRows(variableShape, "variables.NAME.")])}`,
+  ];
+  return `${sections.join("\n\n")}\n`;
+}
