@@ -3,7 +3,6 @@ import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
 import { Activity, Device, Environment, ManualClock, UEL, Verdict, Writer } from "../../host/index.js";
 import { bytesOf, Desk, download, pjl } from "../support/device.js";
-import { until } from "../support/processes.js";
 
 describe("a connection", () => {
   test("is a Duplex that ends when its job is done", async () => {
@@ -68,8 +67,8 @@ describe("a connection", () => {
       },
     };
     const connection = new Device({ clock: new ManualClock(), engine }).connect().end("text");
-    await until(() => connection.destroyed);
-    expect(connection.errored.message).toBe("no toner");
+    const [error] = await once(connection, "error");
+    expect([error.message, connection.destroyed]).toEqual(["no toner", true]);
   });
 });
 

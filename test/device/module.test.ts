@@ -88,6 +88,7 @@ describe("start", () => {
     const run = () => wasm.start(length ?? table.length, memory, ...geometry);
     return { wasm, result: run(), run };
   }
+  const responseBuffer = () => Buffer.from(Int32Array.of(loadProfile("small").ports[0].responseBuffer).buffer);
   const setting = (field, value) => (table) => table.writeInt32LE(value, field * 4);
 
   test.each([
@@ -99,6 +100,11 @@ describe("start", () => {
     [
       "a variable outside its environment",
       { change: (table) => table.writeUInt16LE(9999, Field.Count * 4 + 12) },
+      StartError.ProfileDamaged,
+    ],
+    [
+      "a response buffer of no size",
+      { change: (table) => table.writeInt32LE(0, table.lastIndexOf(responseBuffer())) },
       StartError.ProfileDamaged,
     ],
     ["too little memory", { memory: 6000 }, StartError.OutOfMemory],

@@ -129,6 +129,17 @@ test("a file that is deleted while a slow host reads it is padded, and the reply
   expect((start + printer.read()).split("SIZE=2000\r\n")[1]).toMatch(/^(?=.{2001}$)\d+\0+\f$/s);
 });
 
+test("a listing or a file asked for while replies are being discarded is discarded with them", () => {
+  const printer = boot(stocked());
+  const unread = pjl(...Array(40).fill(`ECHO ${"e".repeat(70)}`), 'FSDIRLIST NAME="0:" ENTRY=1 COUNT=9') + UPLOAD;
+  for (let rest = bytesOf(unread); rest.length > 0; printer.clock.advance(500))
+    rest = rest.subarray(printer.device.feed(rest));
+  const replies = printer.read();
+  expect(replies).toContain("CODE=10010");
+  expect(replies).not.toMatch(/FSDIRLIST|FSUPLOAD|0123/);
+  expect(printer.play(UPLOAD)).toContain(TEXT);
+});
+
 test("rewriting one file wears every free block alike, across restarts too", () => {
   const flash = new NorFlash(geometry);
   for (let round = 0; round < 220; round++) boot(flash).play(download("0:\\a", "x") + pjl('FSDELETE NAME="0:\\a"'));
