@@ -3,13 +3,9 @@ import {
   type Activity,
   CancelTarget,
   Environment,
-  Event,
   JobResult,
   type Key,
-  PAGES_UNKNOWN,
-  PageFlag,
   Severity,
-  STATUS_OFFLINE,
   Verdict,
   Writer,
 } from "../../assembly/abi.js";
@@ -18,13 +14,14 @@ import { describeCode } from "../common/codes.js";
 import { UsageError } from "../common/errors.js";
 import { decodeText } from "../common/text.js";
 import { Connection } from "./connection.js";
+import { EventRelay } from "./event-relay.js";
 import { NorFlash } from "./flash/nor-flash.js";
-import { Instance, type QueuedEvent } from "./instance.js";
+import { Instance } from "./instance.js";
 import type { ModuleExports } from "./module.js";
 import { compileProfile } from "./profile/compile.js";
 import { loadProfile } from "./profile/load.js";
 import type { Profile } from "./profile/schema.js";
-import type { DeviceEvents, DeviceOptions, DocumentInfo, Engine, Settings, SettingValue, Status } from "./types.js";
+import type { DeviceEvents, DeviceOptions, Settings, SettingValue, Status } from "./types.js";
 
 /** A port's name in the profile, or its index there. */
 export type PortName = string | number;
@@ -39,10 +36,8 @@ export class Device extends EventEmitter<DeviceEvents> {
   /** Sheets and job ends leave in the order they came, so counting both tells when a host's last one is out. */
   readonly work = { begun: 0, finished: 0 };
   readonly #instance: Instance;
-  readonly #engine: Engine | undefined;
+  readonly #relay: EventRelay;
   readonly #variableNames: string[];
-  /** For each depth, the name of the innermost named JOB. */
-  #jobNames: (string | null)[] = [];
   #cancelTick: CancelTimer | undefined;
   #isDispatching = false;
   #isAnnouncing = false;
@@ -54,13 +49,13 @@ export class Device extends EventEmitter<DeviceEvents> {
     this.setMaxListeners(0);
     this.profile = loadProfile(options.profile);
     this.clock = options.clock ?? systemClock;
-    this.#engine = options.engine;
+    this.#relay = new EventRelay(this, options.engine, () => this.#resume());
     this.#variableNames = Object.keys(this.profile.variables);
     const flash = options.flash === undefined ? new NorFlash() : options.flash;
     this.#instance = new Instance(compileProfile(this.profile, options.strict), flash, options);
     // Notices from power-on wait for the first call or tick, by when there are listeners.
     const firstStatus = this.#instance.events.pop();
-    if (firstStatus) this.#handle(firstStatus);
+    if (firstStatus) this.#relay.handle(firstStatus);
     this.#scheduleTick(Math.round(this.clock.now()));
   }
 
@@ -263,7 +258,7 @@ export class Device extends EventEmitter<DeviceEvents> {
     try {
       for (let next = events.shift(); next; next = events.shift()) {
         this.#hasChanged = true;
-        this.#handle(next);
+        this.#relay.handle(next);
       }
     } finally {
       this.#isDispatching = false;
@@ -294,79 +289,5 @@ export class Device extends EventEmitter<DeviceEvents> {
 
   #resume(): void {
     if (!this.#isClosed) this.#run((wasm) => wasm.resume());
-  }
-
-  #startDocument(language: string, explicit: boolean): void {
-    const settings = this.getSettings(Environment.ModifiedPrint);
-    const isUserNamed = settings.USERNAME && settings.USERNAME !== this.profile.variables.USERNAME?.default;
-    const user = isUserNamed ? String(settings.USERNAME) : null;
-    const document: DocumentInfo = { language, explicit, jobName: this.#jobNames.at(-1) ?? null, user, settings };
-    try {
-      this.#engine?.startDocument?.(document);
-      this.emit("documentStart", document);
-    } finally {
-      this.#resume();
-    }
-  }
-
-  #endDocument(pages: number | null): void {
-    let finishing: Promise<void> | undefined;
-    try {
-      this.emit("documentEnd", pages);
-      finishing = this.#engine?.endDocument?.(pages) ?? undefined;
-      finishing?.finally(() => this.#resume()).catch((error: unknown) => this.emit("error", error));
-    } finally {
-      if (!finishing) this.#resume();
-    }
-  }
-
-  #handle({ event, value, text }: QueuedEvent): unknown {
-    if (event === Event.Line) return this.emit("line", text);
-    const words = decodeText(text);
-    const name = words || null;
-    switch (event) {
-      case Event.Uel:
-        return this.emit("uel");
-      case Event.Comment:
-        return this.emit("comment", words);
-      case Event.Diagnostic:
-        return this.emit("diagnostic", { code: value, explanation: describeCode(value), line: text });
-      case Event.JobStart:
-        this.#jobNames[value - 1] = name ?? this.#jobNames[value - 2] ?? null;
-        return this.emit("jobStart", { name, depth: value });
-      case Event.JobEnd:
-        this.work.begun++;
-        this.#jobNames.length = value;
-        return this.emit("jobEnd", { name, depth: value });
-      case Event.JobBoundary:
-        this.#jobNames = [];
-        return this.emit("jobBoundary");
-      case Event.JobPrinted:
-        this.work.finished++;
-        return this.emit("jobPrinted", { name, pages: value });
-      case Event.JobCanceled:
-      case Event.InputCanceled:
-        this.work.finished += value;
-        return this.emit("jobCanceled", { name, sheets: value, arriving: event === Event.InputCanceled });
-      case Event.JobAttribute:
-        return this.emit("jobAttribute", words);
-      case Event.DocumentStart:
-        return this.#startDocument(words, value !== 0);
-      case Event.PageCounted: {
-        const duplex = value >= PageFlag.Simplex ? (value & PageFlag.Duplex) !== 0 : undefined;
-        return this.emit("pageCounted", { copies: value % PageFlag.Simplex || undefined, duplex });
-      }
-      case Event.DocumentEnd:
-        return this.#endDocument(value === PAGES_UNKNOWN ? null : value);
-      case Event.StatusChanged:
-        this.status = { code: value & ~STATUS_OFFLINE, display: words, online: (value & STATUS_OFFLINE) === 0 };
-        return this.emit("status", this.status);
-      case Event.StatusCleared:
-        return this.emit("statusCleared", value);
-      case Event.StorageNotice:
-        return this.emit("storageNotice", value);
-      default:
-        return undefined;
-    }
   }
 }
