@@ -17,7 +17,7 @@ export default function installPackages() {
   if (findTool("apt-get") && !process.env.MICROPJL_NO_INSTALL && run("true").status === 0) {
     console.log(`Installing Debian packages that some suites need: ${packages.join(" ")}`);
     run("apt-get", "update", "-qq");
-    run("apt-get", "install", "-y", "-qq", "--no-install-recommends", ...packages);
+    run("apt-get", "install", "-y", "-qq", "-o", "DPkg::Lock::Timeout=300", "--no-install-recommends", ...packages);
   }
   if (missing().length > 0) console.log(`Some suites cannot run without: sudo apt-get install ${missing().join(" ")}`);
 }
