@@ -30,6 +30,7 @@ export { Device, type PortName } from "./device/device.js";
 export { FileFlash } from "./device/flash/file-flash.js";
 export type { Flash, FlashGeometry } from "./device/flash/flash.js";
 export { type FlashFault, FlashMisuse, type FlashOperation, NorFlash } from "./device/flash/nor-flash.js";
+export type { KeyName } from "./device/keys.js";
 export { compileProfile } from "./device/profile/compile.js";
 export { loadProfile, ProfileError, shippedProfiles } from "./device/profile/load.js";
 export type { Profile, ProfileSource, VariableSpec } from "./device/profile/schema.js";
@@ -46,5 +47,5 @@ export { type Report, runSuite, type SuiteOptions, wireCases } from "./harness/s
 export { type Case, loadCases, parseTranscript } from "./harness/transcript.js";
 export { FAULTS, type Fault, type FaultName } from "./simulator/faults.js";
 export type { PrintedDocument } from "./simulator/print-engine.js";
-export { type KeyName, Printer, type PrinterEvents, type PrinterOptions } from "./simulator/printer.js";
+export { Printer, type PrinterEvents, type PrinterOptions } from "./simulator/printer.js";
 export { Simulator, type SimulatorOptions } from "./simulator/simulator.js";

@@ -27,6 +27,10 @@ export function seconds(text: string): number {
   throw new InvalidArgumentError("It must be a number of seconds above 0, and at most 2000000.");
 }
 
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
 /** The values of a repeated `--set NAME=VALUE`. */
 export function assignments(texts: string[] = []): Record<string, string> {
   const entries = texts.map((text) => {

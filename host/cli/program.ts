@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
 import { LOOPBACK } from "../common/listen.js";
 import { packageFile } from "../common/package-files.js";
-import { integer, portNumber, seconds, withJson, withProfile, withSerial, withStorage } from "./options.js";
+import { integer, portNumber, repeated, seconds, withJson, withProfile, withSerial, withStorage } from "./options.js";
 
 const DEFAULT_MS_PER_PAGE = 25;
 
@@ -52,7 +52,7 @@ function addClientCommands(program: Command): void {
     .argument("[file...]")
     .option("--name <text>", "the job's name (default: the file's)")
     .option("--language <name>", "send ENTER LANGUAGE, for data that has no PJL of its own")
-    .option("--set <name=value>", "SET a variable; may be repeated", (text, all: string[] = []) => [...all, text])
+    .option("--set <name=value>", "SET a variable; may be repeated", repeated)
     .option("--start <page>", "resume at this page", integer(1))
     .option("--job-timeout <seconds>", "how long the job may make no progress (default: 300)", seconds)
     .action(async (target, names, flags) => (await general()).printFiles(target, names, flags));
@@ -99,11 +99,7 @@ function addFirmwareCommands(program: Command): void {
       .argument("<board>", "pico, microbit or posix")
       .addOption(new Option("--runtime <kind>", "how the module runs (default: the board's)").choices(["wasm3", "aot"]))
       .option("--lean", "leave out the file volume and the page counters")
-      .option(
-        "--set <name=value>",
-        "a setting of the board, such as printer=parallel; may be repeated",
-        (text, all: string[] = []) => [...all, text],
-      );
+      .option("--set <name=value>", "a setting of the board, such as printer=parallel; may be repeated", repeated);
   boardCommand("firmware")
     .description("build an image for a board")
     .option("--out <file>", "where to put it (default: here, named after the board)")

@@ -1,12 +1,11 @@
 import { once } from "node:events";
 import type { SerialOptions } from "../client/serial.js";
+import { RAW_PORT } from "../common/listen.js";
 import { toJson } from "../common/text.js";
 import { describeDocument, narrate } from "../simulator/narrator.js";
 import { Simulator } from "../simulator/simulator.js";
 import type { DeviceFlags } from "./options.js";
 import { interruption, print, printRemark, tell } from "./terminal.js";
-
-const RAW_PORT = 9100;
 
 export interface ServeFlags extends DeviceFlags, SerialOptions {
   host: string;

@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import { Code } from "../../assembly/base/codes.js";
+import { HARMLESS_CODES } from "../common/codes.js";
 import { UEL } from "../common/text.js";
 import { PjlError } from "./errors.js";
 import { Files } from "./files.js";
@@ -10,8 +10,6 @@ import type { DeviceStatus, InfoEntry, JobStatus, Reply, VolumeInfo } from "./re
 import { type CallOptions, isDiagnostic, isOverflow, OPENING, type Outcome, Session } from "./session.js";
 import type { Target } from "./transport.js";
 
-/** Warnings after which the command did take effect. */
-const HARMLESS_CODES = [Code.Rounded, Code.Clamped, Code.StringTooLong];
 const PARTING_PATIENCE_MS = 500;
 
 export interface Subscriptions {

@@ -2,10 +2,10 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { Duplex } from "node:stream";
 import { errorCode, reasonOf, UsageError } from "../common/errors.js";
+import { RAW_PORT } from "../common/listen.js";
 import { openSerial, type SerialOptions } from "./serial.js";
 
 export const DEFAULT_TIMEOUT_MS = 5000;
-const RAW_PORT = 9100;
 
 /** `tcp://host:port`, a serial device's path, an open stream, or a `Device`, `Printer` or `Simulator`. */
 export type Target = string | Duplex | { connect(): Duplex };

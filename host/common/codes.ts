@@ -130,3 +130,6 @@ export type Fate = "error" | "warning";
 export function fateOf(code: number): Fate {
   return Math.floor(code / 1000) === 25 ? "warning" : "error";
 }
+
+/** Warnings after which the command did take effect. */
+export const HARMLESS_CODES: readonly Code[] = [Code.Rounded, Code.Clamped, Code.StringTooLong];

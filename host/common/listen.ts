@@ -2,6 +2,7 @@ import { once } from "node:events";
 import type { AddressInfo, Server } from "node:net";
 import { errorCode, reasonOf, UsageError } from "./errors.js";
 
+export const RAW_PORT = 9100;
 export const LOOPBACK = "127.0.0.1";
 const BACKLOG = 1024;
 

@@ -1,7 +1,8 @@
 // The `!` steps of a transcript: what the engine, the operator or the clock does, and what is then true.
 
-import { Environment, JobResult, Key, Verdict, Writer } from "../../assembly/abi.js";
+import { Environment, JobResult, Verdict, Writer } from "../../assembly/abi.js";
 import type { Device } from "../device/device.js";
+import { KEYS, type KeyName } from "../device/keys.js";
 
 /** The module, as a replay holds it. */
 export interface Stage {
@@ -24,12 +25,6 @@ interface Action {
   perform(stage: Stage, ...parts: string[]): unknown;
 }
 
-const KEYS: Record<string, Key> = {
-  online: Key.Online,
-  continue: Key.Continue,
-  reset: Key.Reset,
-  cancel: Key.JobCancel,
-};
 const RESULTS: Record<string, JobResult> = { host: JobResult.HostCanceled, resource: JobResult.ResourceCanceled };
 const WRITERS: Record<string, Writer> = {
   language: Writer.Language,
@@ -49,7 +44,7 @@ const ACTIONS: Record<string, Action> = {
   wait: { argument: /^(\d+(?:\.\d)?)$/, perform: (stage, seconds) => stage.wait(Math.round(Number(seconds) * 1000)) },
   key: {
     argument: /^(online|continue|reset|cancel)$/,
-    perform: ({ device }, key = "") => device.pressKey(KEYS[key] as Key),
+    perform: ({ device }, key = "") => device.pressKey(KEYS[key as KeyName]),
   },
   burst: { argument: /^(\d{1,4})$/, perform: (stage, count) => stage.burst(Number(count)) },
   hangup: { argument: NOTHING, perform: (stage) => stage.hangUp() },

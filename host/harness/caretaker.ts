@@ -5,7 +5,7 @@ import { PjlClient } from "../client/client.js";
 import { LinkError, PjlError } from "../client/errors.js";
 import type { Link } from "../client/link.js";
 import { type Context, variablesNamedIn } from "./patterns.js";
-import { type Survey, sentText } from "./selection.js";
+import { allText, type Survey, sentText } from "./selection.js";
 import type { Case } from "./transcript.js";
 
 /** Others change when these do, so these are put back first. The password guards the rest, so it goes last. */
@@ -57,7 +57,7 @@ export class Caretaker {
 
   async prepare(): Promise<void> {
     const client = new PjlClient(this.link);
-    const texts = this.testCase.steps.map((step) => ("text" in step ? step.text : "")).join("");
+    const texts = allText(this.testCase);
     for (const name of new Set([...variablesNamedIn(texts), ...this.#variablesAtRisk()])) {
       this.context.defaults.set(name, await this.#readDefault(client, name));
     }

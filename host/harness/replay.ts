@@ -10,6 +10,7 @@ import { perform, type Stage } from "./actions.js";
 import { accountsForBurst, BURST_EXPECTATION, burstOf } from "./burst.js";
 import { type Context, fillIn, patternOf, variablesNamedIn } from "./patterns.js";
 import { Mismatch } from "./result.js";
+import { allText } from "./selection.js";
 import type { Case, Step } from "./transcript.js";
 
 export interface ReplayOptions extends Pick<DeviceOptions, "build" | "instantiate"> {
@@ -50,7 +51,7 @@ class Replay implements Stage {
   }
 
   run(): void {
-    const texts = this.testCase.steps.map((step) => ("text" in step ? step.text : "")).join("");
+    const texts = allText(this.testCase);
     for (const name of variablesNamedIn(texts)) {
       const value = this.device.getSetting(name, Environment.UserDefault);
       const hasDecimals = (this.device.profile.variables[name]?.step ?? 1) < 1;

@@ -21,6 +21,10 @@ const WIRE_ACTIONS = ["wait", "key", "burst"];
 const MAX_WIRE_WAIT_SECONDS = 10;
 const FILE_DATA = /(@PJL\s+FS(?:DOWNLOAD|APPEND)\s+FORMAT:BINARY\s+SIZE=(\d+)[^\n]*\n)/i;
 
+export function allText({ steps }: Case): string {
+  return steps.map((step) => ("text" in step ? step.text : "")).join("");
+}
+
 export function sentText({ steps }: Case): string {
   return steps.map((step) => (step.kind === "send" ? step.text : "")).join("");
 }
@@ -79,7 +83,7 @@ function meets(survey: Survey, need: string): boolean {
 export function whySkipped(testCase: Case, survey: Survey, allowed: readonly Permission[]): string | undefined {
   const permissions = permissionsOf(testCase);
   const missing = permissions.filter((permission) => !allowed.includes(permission));
-  const texts = testCase.steps.map((step) => ("text" in step ? step.text : "")).join("");
+  const texts = allText(testCase);
   const declared = testCase.needs.filter((need) => !(PERMISSIONS as readonly string[]).includes(need));
   const needs = [...declared, ...variablesNamedIn(texts), ...(permissions.includes("files") ? ["volume"] : [])];
   const unmet = needs.find((need) => !meets(survey, need));

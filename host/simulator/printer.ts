@@ -1,20 +1,18 @@
 import { EventEmitter } from "node:events";
-import { JobResult, Key, StorageNotice } from "../../assembly/abi.js";
+import { JobResult, StorageNotice } from "../../assembly/abi.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
 import type { Connection } from "../device/connection.js";
 import type { Device, PortName } from "../device/device.js";
 import { FileFlash } from "../device/flash/file-flash.js";
 import { NorFlash } from "../device/flash/nor-flash.js";
+import { KEYS, type KeyName } from "../device/keys.js";
 import { Spool, type SpoolFile } from "../device/spool.js";
 import type { DeviceOptions } from "../device/types.js";
 import { type Fault, type FaultName, faultOf } from "./faults.js";
 import { type EngineHooks, PrintEngine, type PrintedDocument } from "./print-engine.js";
 
 export const MAX_HISTORY = 200;
-
-export const KEYS = { online: Key.Online, continue: Key.Continue, reset: Key.Reset, cancel: Key.JobCancel } as const;
-export type KeyName = keyof typeof KEYS;
 
 const STORAGE_NOTICES: Record<StorageNotice, string> = {
   [StorageNotice.NewerFormat]:

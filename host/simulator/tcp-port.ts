@@ -41,10 +41,6 @@ export class TcpPort {
     printer.on("powerOff", () => this.#resetAll());
   }
 
-  get connections(): number {
-    return this.#sockets.size;
-  }
-
   listen(host: string, port: number): Promise<number> {
     return listen(this.#server, host, port);
   }

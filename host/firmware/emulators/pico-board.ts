@@ -4,13 +4,12 @@ import type { GPIOPin } from "rp2040js";
 import type { Flash } from "../../device/flash/flash.js";
 import type { Firmware } from "../build.js";
 import { PicoPrinter } from "./pico-printer.js";
-import { FRAMING_ERROR, Pl011 } from "./pl011.js";
+import { BITS_PER_BYTE, FRAMING_ERROR, Pl011 } from "./pl011.js";
 import { type Library, Rp2040 } from "./rp2040.js";
 import { XonXoffDriver } from "./xon-xoff.js";
 
 const [RTS, BUTTON, LED] = [3, 22, 25];
 const [UART0, UART0_IRQ] = [0x40034, 20];
-const BITS_PER_BYTE = 10;
 /** A USB adapter sends a few more bytes after it has been told to stop, and many more if it was told by XOFF. */
 const OVERSHOOT = { rtscts: 3, xonxoff: 64 };
 

@@ -3,10 +3,10 @@
 import type { GPIOPin } from "rp2040js";
 import { Pl011 } from "./pl011.js";
 import type { Rp2040 } from "./rp2040.js";
+import { XOFF, XON } from "./xon-xoff.js";
 
 const [DATA0, STROBE, BUSY, PAPER_OUT, ERROR, SELECT] = [8, 16, 17, 18, 19, 20];
 const [UART1, UART1_IRQ] = [0x40038, 21];
-const [XON, XOFF] = [0x11, 0x13];
 /** IEEE 1284: data set-up, strobe width and data hold. */
 const MIN_PHASE_NANOS = 750;
 const BYTE_BUSY_NANOS = 10_000;

@@ -7,13 +7,13 @@ const [UARTDR, UARTFR, UARTIBRD, UARTFBRD, UARTCR, UARTIFLS, UARTIMSC, UARTMIS] 
   0, 0x18, 0x24, 0x28, 0x30, 0x34, 0x38, 0x40,
 ];
 const [BUSY, RXFE, TXFF, RXFF, TXFE] = [1 << 3, 1 << 4, 1 << 5, 1 << 6, 1 << 7];
-const [UARTEN, CTSEN] = [1, 1 << 15];
+const CTSEN = 1 << 15;
 const [RXINTR, TXINTR, RTINTR] = [1 << 4, 1 << 5, 1 << 6];
 export const FRAMING_ERROR = 1 << 8;
 const OVERRUN_ERROR = 1 << 11;
 const FIFO_SIZE = 32;
 const FIFO_LEVELS = [4, 8, 16, 24, 28];
-const BITS_PER_BYTE = 10;
+export const BITS_PER_BYTE = 10;
 const TIMEOUT_BITS = 32;
 const [ALIAS_XOR, ALIAS_SET, ALIAS_CLEAR] = [1, 2, 3];
 
@@ -48,10 +48,6 @@ export class Pl011 implements Peripheral {
       this.#hasTimedOut = true;
       this.#updateInterrupt();
     });
-  }
-
-  get isEnabled(): boolean {
-    return (this.#register(UARTCR) & UARTEN) !== 0;
   }
 
   get baud(): number {

@@ -1,5 +1,5 @@
-const XON = 0x11;
-const XOFF = 0x13;
+export const XON = 0x11;
+export const XOFF = 0x13;
 const LF = 0x0a;
 const MAX_HEADER = 512;
 const UPLOAD_HEADER = /@PJL FSUPLOAD FORMAT:BINARY .* SIZE=(\d+)\r$/;

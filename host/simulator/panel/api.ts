@@ -5,11 +5,12 @@ import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { z } from "zod";
 import { Code } from "../../../assembly/base/codes.js";
-import { describeCode } from "../../common/codes.js";
+import { describeCode, HARMLESS_CODES } from "../../common/codes.js";
 import { decodeText } from "../../common/text.js";
 import { repairScript } from "../../common/typed-text.js";
+import { KEYS, type KeyName } from "../../device/keys.js";
 import { faultOf } from "../faults.js";
-import { KEYS, type KeyName, type Printer } from "../printer.js";
+import type { Printer } from "../printer.js";
 import type { Turnstile } from "../turnstile.js";
 import { PanelModel } from "./state.js";
 
@@ -59,7 +60,7 @@ function changeSetting(printer: Printer, { name, body }: ApiRequest): unknown {
   if (!printer.isOn) throw new HttpError(409, "the printer is switched off");
   const code = printer.device.setSetting(name, value);
   if (code === Code.Protected) throw new HttpError(403, "MENUS LOCKED");
-  const isApplied = [Code.None, Code.Rounded, Code.Clamped, Code.StringTooLong].includes(code);
+  const isApplied = code === Code.None || HARMLESS_CODES.includes(code);
   if (!isApplied) throw new HttpError(code === Code.UnknownOption ? 404 : 400, describeCode(code));
   return code === Code.None ? {} : { warning: describeCode(code) };
 }
