@@ -36,8 +36,8 @@ export { loadProfile, ProfileError, shippedProfiles } from "./device/profile/loa
 export type { Profile, ProfileSource, VariableSpec } from "./device/profile/schema.js";
 export type { SpoolRecord } from "./device/spool.js";
 export type * from "./device/types.js";
+export { Emulation, type EmulationOptions } from "./emulator/emulation.js";
 export { buildFirmware, type Firmware, type FirmwareOptions } from "./firmware/build.js";
-export { Emulation, type EmulationOptions } from "./firmware/emulation.js";
 export { type Figures, Harness, type HarnessOptions } from "./harness/harness.js";
 export { toJUnit } from "./harness/junit.js";
 export { type ReplayOptions, replayCase } from "./harness/replay.js";

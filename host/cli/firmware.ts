@@ -4,9 +4,9 @@ import { createInterface } from "node:readline";
 import { attempt, UsageError } from "../common/errors.js";
 import { RAW_PORT } from "../common/listen.js";
 import { toJson } from "../common/text.js";
+import { Emulation } from "../emulator/emulation.js";
 import { loadBoard, type Runtime } from "../firmware/board.js";
 import { buildFirmware, type Firmware } from "../firmware/build.js";
-import { Emulation } from "../firmware/emulation.js";
 import { assignments, type DeviceFlags } from "./options.js";
 import { interruption, print, printJson, tell } from "./terminal.js";
 

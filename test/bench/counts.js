@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { loadRp2040js, Rp2040 } from "../../dist/host/firmware/emulators/rp2040.js";
+import { loadRp2040js, Rp2040 } from "../../dist/host/emulator/pico/rp2040.js";
 import { buildFirmware } from "../../dist/host/index.js";
 
 const LED = 25;

@@ -2,8 +2,8 @@
 
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { PicoBoard } from "../../host/firmware/emulators/pico-board.js";
-import { loadRp2040js } from "../../host/firmware/emulators/rp2040.js";
+import { PicoBoard } from "../../host/emulator/pico/board.js";
+import { loadRp2040js } from "../../host/emulator/pico/rp2040.js";
 import { buildFirmware, NorFlash, UEL } from "../../host/index.js";
 import { bytesOf, download, pjl } from "../support/device.js";
 import { render, sampleDocument } from "../support/ghostscript.js";

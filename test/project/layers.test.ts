@@ -22,8 +22,9 @@ const LAYERS = {
     simulator: ["common", "device", "client"],
     harness: ["common", "device", "client"],
     firmware: ["common", "device"],
-    build: ["common", "device"],
-    cli: ["common", "device", "client", "simulator", "harness", "firmware"],
+    emulator: ["common", "device", "firmware"],
+    build: ["common", "device", "firmware"],
+    cli: ["common", "device", "client", "simulator", "harness", "firmware", "emulator"],
   },
 };
 

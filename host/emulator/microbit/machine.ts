@@ -6,11 +6,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Firmware } from "../build.js";
-import { requireTools } from "../tools.js";
-import { longestUntouched, type Machine, type MachineOptions, RAM_PAINT } from "./machine.js";
+import type { Firmware } from "../../firmware/build.js";
+import { requireTools } from "../../firmware/tools.js";
+import { longestUntouched, type Machine, type MachineOptions, RAM_PAINT } from "../machine.js";
+import { XonXoffDriver } from "../xon-xoff.js";
 import { Qemu } from "./qemu.js";
-import { XonXoffDriver } from "./xon-xoff.js";
 
 const PROGRAM = "qemu-system-arm";
 const [RAM_BASE, RAM_SIZE] = [0x20000000, 16 * 1024];

@@ -2,9 +2,9 @@
 
 import { Duplex } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
-import type { Firmware } from "../build.js";
-import { longestUntouched, type Machine, type MachineOptions } from "./machine.js";
-import { PicoBoard } from "./pico-board.js";
+import type { Firmware } from "../../firmware/build.js";
+import { longestUntouched, type Machine, type MachineOptions } from "../machine.js";
+import { PicoBoard } from "./board.js";
 import { loadRp2040js } from "./rp2040.js";
 
 const SLICE_MS = 2;

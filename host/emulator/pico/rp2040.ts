@@ -5,9 +5,9 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as Rp2040js from "rp2040js";
 import type { Flash } from "../../device/flash/flash.js";
-import { thirdParty } from "../third-party.js";
-import { blocksOfUf2 } from "../uf2.js";
-import { RAM_PAINT } from "./machine.js";
+import { thirdParty } from "../../firmware/third-party.js";
+import { blocksOfUf2 } from "../../firmware/uf2.js";
+import { RAM_PAINT } from "../machine.js";
 
 export const NANOS_PER_CYCLE = 8;
 const XIP_BASE = 0x10000000;

@@ -9,7 +9,7 @@ import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../common/errors.js";
 import { formatAddress, LOOPBACK, listen } from "../common/listen.js";
-import { requireTools } from "./tools.js";
+import { requireTools } from "../firmware/tools.js";
 
 /** A serial line has no hang-up to pass on, so a client that has finished sending is closed when the board falls silent. */
 const LINGER_MS = 2000;

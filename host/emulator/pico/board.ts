@@ -2,11 +2,11 @@
 
 import type { GPIOPin } from "rp2040js";
 import type { Flash } from "../../device/flash/flash.js";
-import type { Firmware } from "../build.js";
-import { PicoPrinter } from "./pico-printer.js";
+import type { Firmware } from "../../firmware/build.js";
+import { XonXoffDriver } from "../xon-xoff.js";
 import { BITS_PER_BYTE, FRAMING_ERROR, Pl011 } from "./pl011.js";
+import { PicoPrinter } from "./printer.js";
 import { type Library, Rp2040 } from "./rp2040.js";
-import { XonXoffDriver } from "./xon-xoff.js";
 
 const [RTS, BUTTON, LED] = [3, 22, 25];
 const [UART0, UART0_IRQ] = [0x40034, 20];

@@ -3,12 +3,12 @@ import { FileFlash } from "../device/flash/file-flash.js";
 import type { Flash, FlashGeometry } from "../device/flash/flash.js";
 import { NorFlash } from "../device/flash/nor-flash.js";
 import { Spool } from "../device/spool.js";
-import type { Firmware } from "./build.js";
+import type { Firmware } from "../firmware/build.js";
+import { uartOnPty, uartOnTcp } from "./cable-ends.js";
 import { PrinterCapture } from "./capture.js";
-import type { Machine } from "./emulators/machine.js";
-import { startMicrobit } from "./emulators/microbit-machine.js";
-import { startPico } from "./emulators/pico-machine.js";
-import { uartOnPty, uartOnTcp } from "./uart-ports.js";
+import type { Machine } from "./machine.js";
+import { startMicrobit } from "./microbit/machine.js";
+import { startPico } from "./pico/machine.js";
 
 export interface EmulationOptions {
   /** A TCP port on 127.0.0.1 for the UART. 0, the default, takes any. */

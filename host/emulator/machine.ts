@@ -1,5 +1,5 @@
 import type { Duplex } from "node:stream";
-import type { Flash } from "../../device/flash/flash.js";
+import type { Flash } from "../device/flash/flash.js";
 
 export interface MachineOptions {
   /** The board's storage. */

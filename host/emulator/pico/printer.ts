@@ -1,9 +1,9 @@
 // A printer on the emulated Pico's pins, serial or Centronics. It checks the parallel port's timing.
 
 import type { GPIOPin } from "rp2040js";
+import { XOFF, XON } from "../xon-xoff.js";
 import { Pl011 } from "./pl011.js";
 import type { Rp2040 } from "./rp2040.js";
-import { XOFF, XON } from "./xon-xoff.js";
 
 const [DATA0, STROBE, BUSY, PAPER_OUT, ERROR, SELECT] = [8, 16, 17, 18, 19, 20];
 const [UART1, UART1_IRQ] = [0x40038, 21];

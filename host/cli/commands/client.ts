@@ -1,0 +1,60 @@
+import type { Command } from "commander";
+import { integer, repeated, seconds, withJson, withSerial } from "../options.js";
+
+function clientCommand(program: Command, name: string, description: string): Command {
+  return withJson(withSerial(program.command(name)))
+    .description(description)
+    .argument("<target>", "tcp://host:port, or a serial device's path")
+    .option("--timeout <seconds>", "how long the device may take to answer (default: 5)", seconds);
+}
+
+export function addClientCommands(program: Command): void {
+  const general = () => import("../client.js");
+  const files = () => import("../client-files.js");
+  clientCommand(program, "query", "ask a printer; by default for its model, status and page count")
+    .argument("[command...]", 'such as "INFO CONFIG"; or just a category or a variable, such as status or COPIES')
+    .action(async (target, commands, flags) => (await general()).query(target, commands, flags));
+  clientCommand(program, "print", "print each file, or standard input, and wait for its last page")
+    .argument("[file...]")
+    .option("--name <text>", "the job's name (default: the file's)")
+    .option("--language <name>", "send ENTER LANGUAGE, for data that has no PJL of its own")
+    .option("--set <name=value>", "SET a variable; may be repeated", repeated)
+    .option("--start <page>", "resume at this page", integer(1))
+    .option("--job-timeout <seconds>", "how long the job may make no progress (default: 300)", seconds)
+    .action(async (target, names, flags) => (await general()).printFiles(target, names, flags));
+  clientCommand(program, "watch", "show a printer's status, jobs and pages as they happen")
+    .option("--timed <seconds>", "also ask for the status this often", integer(5, 300))
+    .action(async (target, flags) => (await general()).watch(target, flags));
+  clientCommand(program, "ls", "list a directory on a printer")
+    .argument("[path]", "such as 0:/fonts", "0:\\")
+    .action(async (target, path, flags) => (await files()).ls(target, path, flags));
+  clientCommand(program, "get", "copy a file from a printer")
+    .argument("<path>")
+    .argument("[file]", "standard output by default")
+    .action(async (target, path, file, flags) => (await files()).get(target, path, file, flags));
+  clientCommand(program, "put", "copy a file to a printer")
+    .argument("<file>", "- is standard input")
+    .argument("[path]", "by default the file's name, in the root of volume 0")
+    .option("--append", "add to the end of the printer's file")
+    .action(async (target, file, path, flags) => (await files()).put(target, file, path, flags));
+  clientCommand(program, "rm", "delete files or empty directories on a printer")
+    .argument("<path...>")
+    .option("-r, --recursive", "and all that is in a directory")
+    .action(async (target, paths, flags) => (await files()).rm(target, paths, flags));
+  clientCommand(program, "mkdir", "make directories on a printer")
+    .argument("<path...>")
+    .action(async (target, paths, flags) => (await files()).mkdir(target, paths, flags));
+  withJson(program.command("ports"))
+    .description("list this computer's serial ports")
+    .action(async (flags) => (await general()).ports(flags));
+
+  clientCommand(program, "test", "run the conformance suite against a device")
+    .argument("[transcript...]", "files or folders of your own cases, in place of the shipped ones")
+    .option("--allow <list>", "what the cases may use or change: print,nvram,files,operator")
+    .option("--only <text>", "only the cases whose name contains this")
+    .option("--junit <file>", "write a JUnit report")
+    .option("--soak <seconds>", "repeat for this long, or until a case fails", seconds)
+    .option("--panel <url>", "press keys on this simulator's front panel instead of asking")
+    .option("--own-choices", "fail another maker's device where it differs from micropjl")
+    .action(async (target, transcripts, flags) => (await import("../test.js")).test(target, transcripts, flags));
+}

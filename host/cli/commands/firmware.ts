@@ -1,0 +1,20 @@
+import { type Command, Option } from "commander";
+import { portNumber, repeated, withJson, withProfile, withStorage } from "../options.js";
+
+export function addFirmwareCommands(program: Command): void {
+  const boardCommand = (name: string): Command =>
+    withJson(withProfile(program.command(name)))
+      .argument("<board>", "pico, microbit or posix")
+      .addOption(new Option("--runtime <kind>", "how the module runs (default: the board's)").choices(["wasm3", "aot"]))
+      .option("--lean", "leave out the file volume and the page counters")
+      .option("--set <name=value>", "a setting of the board, such as printer=parallel; may be repeated", repeated);
+  boardCommand("firmware")
+    .description("build an image for a board")
+    .option("--out <file>", "where to put it (default: here, named after the board)")
+    .action(async (board, flags) => (await import("../firmware.js")).firmware(board, flags));
+  withStorage(boardCommand("emulate"))
+    .description("build a board's image and boot it in an emulator")
+    .option("--port <number>", "put its UART on this TCP port (default: 9100; 0 takes any)", portNumber)
+    .option("--pty <link>", "put its UART on a pseudo-terminal, and link to that")
+    .action(async (board, flags) => (await import("../firmware.js")).emulate(board, flags));
+}

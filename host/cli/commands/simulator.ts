@@ -1,0 +1,32 @@
+import type { Command } from "commander";
+import { LOOPBACK } from "../../common/listen.js";
+import { integer, portNumber, seconds, withJson, withProfile, withSerial, withStorage } from "../options.js";
+
+const DEFAULT_MS_PER_PAGE = 25;
+
+export function addSimulatorCommands(program: Command): void {
+  withJson(withStorage(withProfile(program.command("run"))))
+    .description("feed each file, or standard input, to a simulated printer as one connection")
+    .argument("[file...]")
+    .option("--chunk <bytes>", "feed this many bytes at a time", integer(1))
+    .option("--unread", "read no reply until the input has ended")
+    .option("--transcript", "show a transcript instead of the reply bytes, as on a terminal")
+    .action(async (files, flags) => (await import("../run.js")).run(files, flags));
+
+  withJson(withProfile(program.command("check")))
+    .description("list each PJL fault with its line, code and explanation")
+    .argument("<file...>", "- is standard input")
+    .action(async (files, flags) => (await import("../check.js")).check(files, flags));
+
+  withJson(withSerial(withStorage(withProfile(program.command("serve")))))
+    .description("be a printer on a TCP port, a serial port or both")
+    .option("--port <number>", "the raw TCP port; 9100 unless only --serial is given, and 0 takes any", portNumber)
+    .option("--serial <path>", "a serial device")
+    .option("--panel <number>", "the front panel's HTTP port", portNumber)
+    .option("--host <address>", "the address to bind", LOOPBACK)
+    .option("--ms-per-page <ms>", "the engine's speed", integer(0, 600_000), DEFAULT_MS_PER_PAGE)
+    .option("--idle-timeout <seconds>", "how long a client may stall a job while others wait (default: 90)", seconds)
+    .option("--spool-limit <MiB>", "cancel jobs that would make the spool larger (default: 8192)", integer(1))
+    .option("--transcript", "show all that is said")
+    .action(async (flags) => (await import("../serve.js")).serve(flags));
+}
