@@ -12,6 +12,7 @@ export {
   Writer,
 } from "../assembly/abi.js";
 export { type ClientEvents, PjlClient, type Subscriptions } from "./client/client.js";
+export type { DefaultOptions } from "./client/defaults.js";
 export { JobError, LinkError, PjlError } from "./client/errors.js";
 export type { Files, TransferOptions, WriteOptions } from "./client/files.js";
 export type { Value } from "./client/lines.js";

@@ -91,6 +91,16 @@ export function query(target: string, words: string[], flags: ClientFlags): Prom
   });
 }
 
+export function set(target: string, words: string[], flags: ClientFlags & { password?: number }): Promise<void> {
+  const typed = Object.entries(assignments(words, "set"));
+  const settings = Object.fromEntries(typed.map(([name, value]) => [name.trim(), value.replace(/^"(.*)"$/s, "$1")]));
+  return withClient(target, flags, async (client, signal) => {
+    const stored = await client.setDefaults(settings, { signal, password: flags.password });
+    if (flags.json) return printJson(stored);
+    for (const [name, value] of Object.entries(stored)) print(visible(`${name}=${value}`));
+  });
+}
+
 export function printFiles(target: string, named: string[], flags: PrintFlags): Promise<void> {
   const files = named.length > 0 ? named : [STANDARD_INPUT];
   requireReadable(files);

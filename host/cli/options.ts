@@ -32,10 +32,10 @@ export function repeated(text: string, earlier: string[] = []): string[] {
 }
 
 /** The values of a repeated `--set NAME=VALUE`. */
-export function assignments(texts: string[] = []): Record<string, string> {
+export function assignments(texts: string[] = [], taker = "--set"): Record<string, string> {
   const entries = texts.map((text) => {
     const [name, value] = text.split(/=(.*)/s);
-    if (!name || value === undefined) throw new UsageError(`--set takes NAME=VALUE, not ${text}`);
+    if (!name || value === undefined) throw new UsageError(`${taker} takes NAME=VALUE, not ${text}`);
     return [name, value];
   });
   return Object.fromEntries(entries);

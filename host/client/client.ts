@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { HARMLESS_CODES } from "../common/codes.js";
 import { UEL } from "../common/text.js";
+import { type DefaultOptions, prepareDefaults } from "./defaults.js";
 import { PjlError } from "./errors.js";
 import { Files } from "./files.js";
 import { assignment, keyword, line, plainLine, quoted, type Value, variableName, wholeNumber } from "./lines.js";
@@ -135,6 +136,15 @@ export class PjlClient extends EventEmitter<ClientEvents> {
     const change = `DEFAULT ${assignment(name, value)}`;
     const commands = options.password ? [`JOB PASSWORD=${wholeNumber(options.password)}`, change, "EOJ"] : [change];
     await this.checked(name, options, () => this.#askEach(commands, options));
+  }
+
+  /**
+   * Changes User Default values in one job, and returns each as it was read back. After a refusal the others are put
+   * back. If the line's own speed or flow control has changed, close this client and connect anew.
+   */
+  async setDefaults(settings: Record<string, Value>, options: DefaultOptions = {}): Promise<Record<string, string>> {
+    const work = prepareDefaults(this.#session, settings, options);
+    return this.#session.exclusively({ ...options, closing: "" }, () => work(subscriptionLines(this.#subscriptions)));
   }
 
   /** Empty text brings back the printer's own. */

@@ -55,14 +55,14 @@ export class Session {
   }
 
   /** Runs `work` between two UELs, after every earlier call, and with stale replies out of the way. */
-  exclusively<T>(options: CallOptions, work: () => Promise<T>): Promise<T> {
+  exclusively<T>(options: CallOptions & { closing?: string }, work: () => Promise<T>): Promise<T> {
     const earlier = this.#lastTurn;
     const turn = abortable(earlier, options.signal).then(async () => {
       try {
         await this.link.write(OPENING, options);
         if (!this.#isInStep) await this.#synchronise(options);
         const result = await work();
-        await this.link.write(UEL, options);
+        await this.link.write(options.closing ?? UEL, options);
         return result;
       } catch (error) {
         this.#isInStep = false;

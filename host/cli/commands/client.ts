@@ -22,6 +22,10 @@ export function addClientCommands(program: Command): void {
     .option("--start <page>", "resume at this page", integer(1))
     .option("--job-timeout <seconds>", "how long the job may make no progress (default: 300)", seconds)
     .action(async (target, names, flags) => (await general()).printFiles(target, names, flags));
+  clientCommand(program, "set", "change a printer's stored settings, and read them back")
+    .argument("<name=value...>", "such as PAPER=A4")
+    .option("--password <number>", "the printer's PJL password", integer(0, 65535))
+    .action(async (target, words, flags) => (await general()).set(target, words, flags));
   clientCommand(program, "watch", "show a printer's status, jobs and pages as they happen")
     .option("--timed <seconds>", "also ask for the status this often", integer(5, 300))
     .action(async (target, flags) => (await general()).watch(target, flags));
