@@ -49,6 +49,10 @@ export enum Event {
   /** Text: a PJL line, before it runs. */
   Line = 17,
   Uel = 18,
+  /** The next `writePrintData` offers bytes that a bridge adds for its printer, and no part of a document. */
+  AddedData = 19,
+  /** DEFAULT or its like has written User Default. Text: the variable's name, without its modifier. */
+  DefaultChanged = 20,
 }
 
 /** What the application returns from an event. */
@@ -152,6 +156,8 @@ export enum Writer {
   Panel = 2,
   /** A sensor, such as a tray's size: read-only variables too, at once, and not stored. */
   Hardware = 3,
+  /** The owner, at the device itself, putting a setting back: User Default, whatever the locks. */
+  Recovery = 4,
 }
 
 export enum StorageNotice {

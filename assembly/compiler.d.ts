@@ -7,5 +7,6 @@ declare function char(literal: string): i32;
 /** Build settings, from asconfig.json. */
 declare const WITH_VOLUME: bool;
 declare const WITH_PAGE_COUNTERS: bool;
+declare const WITH_PRINTER_LANGUAGES: bool;
 /** Shortcuts that spend code on speed, and change no result. */
 declare const WITH_FAST_PATHS: bool;

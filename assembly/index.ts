@@ -17,10 +17,10 @@ import {
 import { notify, releaseHold } from "./base/application";
 import { Code } from "./base/codes";
 import { memoryInUse, PAGE_SIZE, profileStart, reserve } from "./base/layout";
-import { clamp, least } from "./base/math";
-import { loadProfile, profile, profileIsSound } from "./base/profile";
+import { clamp, greatest, least } from "./base/math";
+import { isBridge, loadProfile, profile, profileIsSound } from "./base/profile";
 import { Field, PROFILE_VERSION } from "./base/profile-format";
-import { EMPTY, lengthOf, Span, span } from "./base/span";
+import { copyTo, EMPTY, first, lengthOf, Span, span } from "./base/span";
 import { answerPanelMessage, forgetAsker } from "./commands/attendance";
 import { endFileData } from "./commands/filesystem/changes";
 import { readFileForEngine } from "./commands/filesystem/queries";
@@ -33,6 +33,8 @@ import { defaultsFitInBlock, lifetimePages, loadStoredState } from "./environmen
 import { panelMayCancel, tickSecurity } from "./environment/security";
 import { checkVariables, indexVariables } from "./environment/variables";
 import { reservePostScript } from "./pages/postscript";
+import { copiesAtPrinter, endPrinterDocumentAgain } from "./printer/document";
+import { composeDeviceId } from "./printer/identity";
 import { batchCount, forgetPort, landSheet, reserveBatches, retireBatches } from "./status/flight";
 import { admitSheet, cancel, jobDepth } from "./status/jobs";
 import {
@@ -219,7 +221,23 @@ export function pageCount(): i32 {
 
 /** The language has formatted a sheet of 1 or 2 sides. Returns a `Verdict`. */
 export function formatSheet(sides: i32, copies: i32): Verdict {
-  return admitSheet(sides, copies);
+  return admitSheet(sides, printerCopies(copies));
+}
+
+/** The copies that a bridge has asked of its printer, for a page whose data asks for `copies`, or with 0 for none. */
+export function printerCopies(copies: i32): i32 {
+  return isBridge() ? copiesAtPrinter(copies) : greatest(copies, 1);
+}
+
+/** A bridge's sink has thrown away bytes that it had taken. The module ends the printer's document again. */
+export function declareDropped(): void {
+  if (isBridge()) endPrinterDocumentAgain();
+  advance();
+}
+
+/** Puts the IEEE 1284 device ID in the window, without its two length bytes. Returns its length. */
+export function readDeviceId(): i32 {
+  return lengthOf(copyTo(window, first(composeDeviceId(), windowSize())));
 }
 
 /** The last copy of the oldest sheet is in the bin. If this returns false while one is due, call again later. */

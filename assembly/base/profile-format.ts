@@ -4,6 +4,8 @@
 //
 // Integers are little-endian. A text field is a span: its length in the high 16 bits, and in the low 16 its offset
 // in the last section. A list is a text whose words are separated by `|`.
+//
+// With `Capability.DrivesPrinter`, the last four bytes are one more text field: the table of printer languages.
 
 export const PROFILE_VERSION = 1;
 
@@ -54,6 +56,12 @@ export const PORT_SIZE = 4;
 export const PAPER_SIZE = 4;
 /** Font count and priority, 16 bits each, for each choice of FONTSOURCE. */
 export const FONT_SOURCE_SIZE = 4;
+
+/** Name, other names, opening, ending, reset and settings (texts); then its `Syntax`. */
+export const PRINTER_LANGUAGE_SIZE = 28;
+/** Template and values (texts); the variable's index, another's or `NO_VARIABLE`, that one's choice and a spare. */
+export const PRINTER_SETTING_SIZE = 12;
+export const NO_VARIABLE = 255;
 
 export const MIN_WINDOW = 256;
 export const MAX_WINDOW = 32768;
@@ -133,6 +141,16 @@ export enum Capability {
   SkipsPages = 4,
   CountsPages = 8,
   ForwardsResets = 16,
+  DrivesPrinter = 32,
+}
+
+/** How a printer's data is followed. From `Text` on it is read; from `Pcl` on it has a reset of its own. */
+export enum Syntax {
+  Other,
+  PostScript,
+  Text,
+  Pcl,
+  EscP,
 }
 
 export enum Tolerance {

@@ -20,7 +20,7 @@ import {
   VARIABLE_SIZE,
   VOLUME_SIZE,
 } from "./profile-format";
-import { between, byteAt, endOf, first, lengthOf, Span, startOf } from "./span";
+import { between, byteAt, EMPTY, endOf, first, lengthOf, Span, startOf } from "./span";
 
 export let variableTable: i32 = 0;
 export let featureTable: i32 = 0;
@@ -29,6 +29,8 @@ export let portTable: i32 = 0;
 export let paperTable: i32 = 0;
 export let fontTable: i32 = 0;
 export let factoryValues: i32 = 0;
+/** Empty unless the device is a bridge. */
+export let printerTable: Span = EMPTY;
 export let profileIsSound: bool = true;
 
 let textSection: Span = 0;
@@ -45,6 +47,10 @@ export function tolerates(tolerance: Tolerance): bool {
   return (profile(Field.Tolerances) & tolerance) !== 0;
 }
 
+export function isBridge(): bool {
+  return WITH_PRINTER_LANGUAGES && printerTable !== EMPTY;
+}
+
 export function requireRange(value: i32, low: i32, high: i32): void {
   if (value < low || value > high) profileIsSound = false;
 }
@@ -57,6 +63,11 @@ export function linkTexts(address: i32, count: i32): void {
     store<Span>(address, text + startOf(textSection));
     address += 4;
   }
+}
+
+/** A text field that has not been linked. Empty if it points outside the profile. */
+export function textOf(field: Span): Span {
+  return endOf(field) <= lengthOf(textSection) ? field + startOf(textSection) : EMPTY;
 }
 
 function reserveTable(count: Field, entrySize: i32): i32 {
@@ -94,6 +105,7 @@ export function loadProfile(length: i32): void {
   linkTexts(profileStart() + Field.Model * 4, Field.Count - Field.Model);
   linkTexts(featureTable, profile(Field.FeatureCount) * 2);
   for (let index = 0; index < profile(Field.VolumeCount); index++) linkTexts(volumeTable + index * VOLUME_SIZE, 2);
+  if (WITH_PRINTER_LANGUAGES && can(Capability.DrivesPrinter)) printerTable = textOf(load<Span>(end - 4));
 }
 
 /** Cuts text to `limit` bytes; as a tolerance, not in the middle of a UTF-8 character. */

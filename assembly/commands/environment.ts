@@ -6,7 +6,14 @@ import { Code } from "../base/codes";
 import { factoryValues } from "../base/profile";
 import { Role, VariableFlag } from "../base/profile-format";
 import { changeValue, isPossible } from "../environment/dependencies";
-import { current, reloadModifiedPrint, resetCurrent, userDefault, valuesOf } from "../environment/environments";
+import {
+  current,
+  noteSet,
+  reloadModifiedPrint,
+  resetCurrent,
+  userDefault,
+  valuesOf,
+} from "../environment/environments";
 import { storeDefaults } from "../environment/persistence";
 import { mayChangeDefault, mayChangeDefaults, panelMayChange } from "../environment/security";
 import { getValue, isReadOnly, putValue, Values, Variable, variableAt, variableCount } from "../environment/variables";
@@ -20,6 +27,8 @@ import { offerToApplication } from "./vendor";
 function write(values: Values, variable: Variable): Code {
   const code = convertValue(values, variable);
   if (!isUsable(code)) return code;
+  // Part of a job's name is still of use, but part of a device ID is not.
+  if (code === Code.StringTooLong && variable.flags & VariableFlag.Configuration) return Code.OutOfRange;
   if (!isPossible(values, variable, converted)) return Code.CannotBeDone;
   changeValue(values, variable, converted);
   if (variable.role === Role.JobIdValue) setNextJobId(converted);
@@ -33,6 +42,7 @@ function writeCurrent(variable: Variable): Code {
   if (isUsable(code)) {
     // JOBID has to outlast the reset that the next JOB causes.
     if (variable.role === Role.JobId) changeValue(userDefault, variable, converted);
+    noteSet(variable);
     reloadModifiedPrint(current);
   }
   return code;
@@ -44,6 +54,7 @@ function writeDefault(variable: Variable, isPermitted: bool): Code {
   const code = write(userDefault, variable);
   if (!isUsable(code)) return code;
   if (variable.flags & VariableFlag.NoSet || variable.role === Role.JobId) changeValue(current, variable, converted);
+  notify(Event.DefaultChanged, 0, variable.name);
   return storeDefaults(variable.role === Role.JobId) ? code : Code.CannotBeDone;
 }
 
@@ -81,6 +92,7 @@ export function writeOnBehalfOf(writer: Writer, variable: Variable): Code {
     if (isUsable(code)) changeValue(current, variable, converted);
     return code;
   }
+  if (writer === Writer.Recovery) return writeDefault(variable, true);
   const isPanel = writer === Writer.Panel;
   const code = writeDefault(variable, isPanel ? panelMayChange(variable) : mayChangeDefault(variable));
   if (isPanel && isAtBoundary) resetCurrent();

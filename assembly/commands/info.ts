@@ -9,6 +9,7 @@ import { current } from "../environment/environments";
 import { highestValue, isAvailable, lowestValue } from "../environment/fonts";
 import { lifetimePages } from "../environment/persistence";
 import { isReadOnly, Variable, variableAt, variableCount } from "../environment/variables";
+import { printableLanguages } from "../printer/languages";
 import { beginMessage, put, putBoth, putLineEnd, putText } from "../status/message";
 import { putStatus } from "../status/panel";
 import { beginLongReply, LongReply, Port, send } from "../status/ports";
@@ -63,6 +64,7 @@ export function runInfo(): void {
 function putFeature(port: Port): void {
   const entry = featureTable + port.item * FEATURE_SIZE;
   port.remaining = load<Span>(entry + 4);
+  if (port.remaining === profile(Field.Languages)) port.remaining = printableLanguages();
   const template = hasBytes(port.remaining) ? ascii("%s [%d ENUMERATED]\n") : ascii("%s\n");
   putBoth(template, load<Span>(entry), countWords(port.remaining));
 }

@@ -7,6 +7,7 @@ import { can, profile } from "../base/profile";
 import { Capability, Field, MAX_TOKEN } from "../base/profile-format";
 import { copyTo, EMPTY, Span } from "../base/span";
 import { findWord, NOT_FOUND, toUpperCase } from "../base/words";
+import { namedLanguage, prints } from "../printer/languages";
 import { report } from "../status/unsolicited";
 import { Option } from "../syntax/grammar";
 import { optionValue } from "../syntax/options";
@@ -16,12 +17,17 @@ const languageBuffer: i32 = i32(memory.data(MAX_TOKEN));
 /** The language of the last ENTER, in upper case. */
 export let enteredLanguage: Span = EMPTY;
 
+function isInstalled(language: Span): bool {
+  const printer = namedLanguage();
+  if (printer !== null) return prints(printer, language);
+  return can(Capability.AnyLanguage) || findWord(profile(Field.Languages), language) !== NOT_FOUND;
+}
+
 /** Returns whether the language was entered. */
 export function runEnter(): bool {
   enteredLanguage = copyTo(languageBuffer, optionValue(Option.Language));
   toUpperCase(enteredLanguage);
-  const isInstalled = can(Capability.AnyLanguage) || findWord(profile(Field.Languages), enteredLanguage) !== NOT_FOUND;
-  if (isInstalled && notify(Event.EnterLanguage, 0, enteredLanguage) !== Answer.Refuse) return true;
+  if (isInstalled(enteredLanguage) && notify(Event.EnterLanguage, 0, enteredLanguage) !== Answer.Refuse) return true;
   report(Code.UnknownPersonality);
   return false;
 }

@@ -8,7 +8,7 @@ import { first, lengthOf, skip } from "../base/span";
 import { findWord, NOT_FOUND, sameWord } from "../base/words";
 import { highestValue, lowestValue } from "../environment/fonts";
 import { choiceOf, getValue, nameOfScope, Values, Variable } from "../environment/variables";
-import { clearMessage, message, put, putBoth, putNumber, putText } from "../status/message";
+import { clearMessage, message, put, putHundredths, putNumber, putText } from "../status/message";
 import { Token } from "../syntax/lexer";
 import { number, parseNumber, wasRoundedUp } from "../syntax/numbers";
 import { value, valueFault, valueType } from "../syntax/parser";
@@ -95,7 +95,7 @@ export function putName(variable: Variable): void {
 
 export function putQuantity(variable: Variable, quantity: i32): void {
   if (variable.kind !== Kind.Decimal) putNumber(quantity);
-  else putBoth(quantity % 100 < 10 ? ascii("%d.0%d") : ascii("%d.%d"), quantity / 100, quantity % 100);
+  else putHundredths(quantity);
 }
 
 export function putValueOf(values: Values, variable: Variable): void {

@@ -20,19 +20,24 @@ import {
 const MARGINS = 100;
 
 /** The height available to text, in hundredths of an inch; not above 0 if the paper's size is unknown. */
-function textHeight(values: Values): i32 {
+export function textHeight(values: Values): i32 {
   const paper = getValue(values, withRole(Role.Paper));
   if (paper >= profile(Field.PaperCount)) return 0;
   const side = holds(values, Role.Orientation, ascii("LANDSCAPE")) ? 0 : 2;
   return i32(load<u16>(paperTable + paper * PAPER_SIZE + side)) - MARGINS;
 }
 
-function keepLineSpacing(values: Values, oldHeight: i32): void {
+/** How many lines fit on this environment's page, at the spacing that `lines` had on one of `oldHeight`. */
+export function linesAtSameSpacing(values: Values, lines: i32, oldHeight: i32): i32 {
   const formLines = withRole(Role.FormLines);
   const height = textHeight(values);
-  if (formLines === null || oldHeight <= 0 || height <= 0) return;
-  const lines = (getValue(values, formLines) * height + (oldHeight >> 1)) / oldHeight;
-  putValue(values, formLines, clamp(lines, formLines.low, formLines.high));
+  if (formLines === null || oldHeight <= 0 || height <= 0) return lines;
+  return clamp((lines * height + (oldHeight >> 1)) / oldHeight, formLines.low, formLines.high);
+}
+
+function keepLineSpacing(values: Values, oldHeight: i32): void {
+  const formLines = withRole(Role.FormLines);
+  putValue(values, formLines, linesAtSameSpacing(values, getValue(values, formLines), oldHeight));
 }
 
 function allowsTwoBits(values: Values): bool {

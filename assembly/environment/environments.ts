@@ -3,11 +3,11 @@
 import { Environment } from "../abi";
 import { reserve } from "../base/layout";
 import { greatest } from "../base/math";
-import { factoryValues, profile } from "../base/profile";
-import { Field, Role } from "../base/profile-format";
+import { factoryValues, isBridge, profile, variableTable } from "../base/profile";
+import { Field, Role, VARIABLE_SIZE } from "../base/profile-format";
 import { hasBytes } from "../base/span";
 import { findWord } from "../base/words";
-import { getValue, putValue, Values, withRole } from "./variables";
+import { getValue, putValue, Values, Variable, variableCount, withRole } from "./variables";
 
 export let userDefault: Values = 0;
 export let current: Values = 0;
@@ -15,11 +15,26 @@ export let current: Values = 0;
 let modifiedPrint: Values = 0;
 /** Only an engine looks at Modified Print, so its reload waits until one does. */
 let modifiedPrintSource: Values = 0;
+/** On a bridge, a flag for each variable that a SET has named since the last reset. */
+let setFlags: i32 = 0;
 
 export function reserveEnvironments(): void {
   userDefault = reserve(profile(Field.EnvironmentSize));
   current = reserve(profile(Field.EnvironmentSize));
   modifiedPrint = reserve(profile(Field.EnvironmentSize));
+  if (isBridge()) setFlags = reserve(variableCount());
+}
+
+function flagOf(variable: Variable): i32 {
+  return setFlags + (changetype<i32>(variable) - variableTable) / VARIABLE_SIZE;
+}
+
+export function noteSet(variable: Variable): void {
+  if (isBridge()) store<bool>(flagOf(variable), true);
+}
+
+export function wasSet(variable: Variable): bool {
+  return load<bool>(flagOf(variable));
 }
 
 export function loadFactoryDefaults(): void {
@@ -33,6 +48,7 @@ export function reloadModifiedPrint(source: Values): void {
 /** A PJL reset condition. */
 export function resetCurrent(keepJobIdentity: bool = false): void {
   memory.copy(current, userDefault, profile(keepJobIdentity ? Field.JobIdentityOffset : Field.EnvironmentSize));
+  if (isBridge()) memory.fill(setFlags, 0, variableCount());
   reloadModifiedPrint(current);
 }
 

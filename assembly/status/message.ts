@@ -45,6 +45,10 @@ export function putNumber(value: i32): void {
   for (; scale > 0; scale /= 10) putByte(char("0") + ((magnitude / scale) % 10));
 }
 
+export function putHundredths(value: i32): void {
+  putBoth(value % 100 < 10 ? ascii("%d.0%d") : ascii("%d.%d"), value / 100, value % 100);
+}
+
 /** Appends a template. `%d` takes a number, `%s` a span, `%S` a word to upper-case, and `\n` becomes CR LF. */
 export function putBoth(template: Span, argument: i32, nextArgument: i32): void {
   for (let cursor = startOf(template); cursor < endOf(template); cursor++) {

@@ -2,14 +2,15 @@
 
 import { Event, JobResult, PAGES_UNKNOWN } from "../abi";
 import { isHeld, notify } from "../base/application";
-import { clamp } from "../base/math";
+import { isBridge } from "../base/profile";
 import { Role } from "../base/profile-format";
-import { EMPTY, first, lengthOf, Span, startOf } from "../base/span";
-import { writePrintData } from "../env";
+import { EMPTY, first, lengthOf, Span } from "../base/span";
 import { current, reloadModifiedPrint } from "../environment/environments";
 import { getValue, withRole } from "../environment/variables";
 import { beginCount, countPages, endCount } from "../pages/counter";
-import { jobResult, notePrintData } from "../status/jobs";
+import { beginPrinterDocument, sendToPrinter } from "../printer/document";
+import { writeToSink } from "../printer/outlet";
+import { isAtBoundary, jobResult, notePrintData } from "../status/jobs";
 import { isOffline } from "../status/panel";
 
 export let isDocumentOpen: bool = false;
@@ -18,9 +19,22 @@ export let isExplicit: bool = false;
 /** Empty between documents. */
 let language: Span = EMPTY;
 
-export function selectLanguage(name: Span, explicit: bool): void {
+/** How a document's language was chosen. */
+export enum Choice {
+  Entered,
+  /** By PERSONALITY, or by how the data starts. */
+  Implied,
+  LastResort,
+}
+
+let choice: Choice = Choice.Entered;
+let followsPjl: bool = false;
+
+export function selectLanguage(name: Span, how: Choice): void {
   language = name;
-  isExplicit = explicit;
+  choice = how;
+  isExplicit = how === Choice.Entered;
+  followsPjl = !isAtBoundary;
   reloadModifiedPrint(current);
 }
 
@@ -31,11 +45,12 @@ export function deliver(data: Span): i32 {
   if (!isDocumentOpen && language !== EMPTY) {
     isDocumentOpen = true;
     notePrintData();
+    if (isBridge()) beginPrinterDocument(language, choice === Choice.LastResort, followsPjl);
     if (WITH_PAGE_COUNTERS) beginCount(language, getValue(current, withRole(Role.FormLines)));
     notify(Event.DocumentStart, i32(isExplicit), language);
   }
   if (isHeld) return 0;
-  const taken = clamp(writePrintData(startOf(data), lengthOf(data)), 0, lengthOf(data));
+  const taken = isBridge() && isDocumentOpen ? sendToPrinter(data) : writeToSink(data);
   if (WITH_PAGE_COUNTERS && isDocumentOpen) countPages(first(data, taken));
   return taken;
 }

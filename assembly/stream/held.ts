@@ -2,8 +2,9 @@
 
 import { least } from "../base/math";
 import { can } from "../base/profile";
-import { Capability } from "../base/profile-format";
+import { Capability, Syntax } from "../base/profile-format";
 import { CR, EMPTY, ESC, hasBytes, isBlank, LF, NUL, Span, skip } from "../base/span";
+import { namedLanguage } from "../printer/languages";
 import { clearMessage, message, putByte } from "../status/message";
 import { deliver } from "./document";
 
@@ -75,15 +76,21 @@ export function holdReset(): void {
   hasReset = true;
 }
 
-function forgetPadding(): void {
+export function forgetPadding(): void {
   runCount = 0;
   hasReset = false;
   isIndented = false;
 }
 
+/** To an Epson, ESC E is bold. */
+function mayBePclPrinter(): bool {
+  const printer = namedLanguage();
+  return printer === null || printer.syntax === Syntax.Pcl;
+}
+
 /** PJL, a UEL or the end of the stream followed the padding. */
 export function dropPadding(): void {
-  if (hasReset && can(Capability.ForwardsResets)) owedBytes = PRINTER_RESET;
+  if (hasReset && can(Capability.ForwardsResets) && mayBePclPrinter()) owedBytes = PRINTER_RESET;
   forgetPadding();
 }
 

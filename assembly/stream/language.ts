@@ -1,11 +1,12 @@
 // Chooses the language for print data that comes with no ENTER.
 
-import { profile } from "../base/profile";
-import { Field, MAX_TOKEN, Role, Scope } from "../base/profile-format";
+import { profile, textOf } from "../base/profile";
+import { Field, MAX_TOKEN, Role, Scope, Syntax } from "../base/profile-format";
 import { EMPTY, hasBytes, lengthOf, Span, startsWith } from "../base/span";
 import { firstWord, otherWords, sameWord } from "../base/words";
 import { current } from "../environment/environments";
 import { choiceOf, findVariable, holds, withRole } from "../environment/variables";
+import { namedLanguage } from "../printer/languages";
 
 /** The language of the signature that the last sample matched whole, if it did. */
 export let sampledLanguage: Span = EMPTY;
@@ -27,12 +28,17 @@ function namesLanguage(personality: Span): bool {
   return hasBytes(personality) && !sameWord(personality, ascii("AUTO"));
 }
 
-/** The port's PERSONALITY, else the general one, else what the sample showed, else the profile's first language. */
+/** The port's PERSONALITY, else the general one, else what the sample showed, else nothing. */
 export function implicitLanguage(portIndex: i32, sampled: Span): Span {
   const ofPort = choiceOf(current, findVariable(Scope.Port + portIndex, ascii("PERSONALITY")));
   if (namesLanguage(ofPort)) return ofPort;
   const general = choiceOf(current, withRole(Role.Personality));
   if (namesLanguage(general)) return general;
-  if (hasBytes(sampled) && !holds(current, Role.ContextSwitch, ascii("OFF"))) return sampled;
-  return firstWord(profile(Field.Languages));
+  return holds(current, Role.ContextSwitch, ascii("OFF")) ? EMPTY : sampled;
+}
+
+/** What data of no known language is taken for. Plain text keeps the profile's first, whose counter can read it. */
+export function lastResortLanguage(): Span {
+  const printer = namedLanguage();
+  return printer !== null && printer.syntax < Syntax.Text ? textOf(printer.name) : firstWord(profile(Field.Languages));
 }

@@ -24,6 +24,8 @@ let controlBytes: i32 = 0;
 
 /** How the last call of `collectLine` ended. */
 export let lineEnd: LineEnd = LineEnd.NotYet;
+/** The bytes that ended it, but for a UEL. */
+export let lineEnding: Span = 0;
 /** The error in the finished line that no parser can see. */
 export let lineFault: Code = Code.None;
 
@@ -64,11 +66,12 @@ function dropLastIf(byte: i32): bool {
 function finishLine(end: LineEnd): void {
   let isWhole: bool = true;
   if (end === LineEnd.LineFeed) {
-    dropLastIf(CR);
+    lineEnding = dropLastIf(CR) ? ascii("\r\n") : ascii("\n");
   } else {
     lineLength -= UEL_LENGTH;
     controlBytes--;
     isWhole = tolerates(Tolerance.NulEndsLine) && dropLastIf(NUL);
+    lineEnding = ascii("\0");
   }
   lineEnd = end;
   lineFault = isWhole && controlBytes === 0 ? Code.None : Code.ForbiddenByte;

@@ -1,28 +1,46 @@
 // The state machine that sorts the active port's bytes into PJL lines, print data and file data. It can stop at
 // any byte: work that the sink, the host or the application is not ready for waits in `catchUp`.
 
-import { Event } from "../abi";
+import { Event, JobResult } from "../abi";
 import { isHeld, notify } from "../base/application";
 import { Code } from "../base/codes";
 import { greatest } from "../base/math";
-import { profile, tolerates } from "../base/profile";
-import { Field, Tolerance } from "../base/profile-format";
-import { between, byteAt, CR, EMPTY, equals, first, LF, lengthOf, Span, startOf, startsWith } from "../base/span";
+import { isBridge, profile, tolerates } from "../base/profile";
+import { Command, Field, Tolerance } from "../base/profile-format";
+import {
+  between,
+  byteAt,
+  CR,
+  EMPTY,
+  equals,
+  first,
+  hasBytes,
+  LF,
+  lengthOf,
+  Span,
+  startOf,
+  startsWith,
+} from "../base/span";
 import { sameWord } from "../base/words";
 import { runLine, Sequel } from "../commands/dispatch";
 import { endFileData, receiveFileData } from "../commands/filesystem/changes";
 import { enteredLanguage } from "../commands/kernel";
 import { current, reloadModifiedPrint, userDefault } from "../environment/environments";
-import { abandonJobs, isAtBoundary, jobDepth, leaveBoundary, reachBoundary } from "../status/jobs";
+import { cancelPrinterDocument, endPrinterDocument, isLeftOpen } from "../printer/document";
+import { chooseForwarding, forwardAbandonment, forwardLine, forwardUel, isForwarding } from "../printer/forwarding";
+import { namedLanguage, prints } from "../printer/languages";
+import { payOwed } from "../printer/outlet";
+import { abandonJobs, isAtBoundary, jobDepth, jobResult, leaveBoundary, reachBoundary } from "../status/jobs";
 import { isAwaitingKey, isOffline } from "../status/panel";
 import { isWaiting } from "../status/ports";
 import { report, sender } from "../status/unsolicited";
 import { Option } from "../syntax/grammar";
 import { optionValue } from "../syntax/options";
-import { PREFIX, PREFIX_LENGTH } from "../syntax/parser";
-import { closeDocument, deliver, isDocumentOpen, selectLanguage } from "./document";
+import { command, isBareLine, PREFIX, PREFIX_LENGTH } from "../syntax/parser";
+import { Choice, closeDocument, deliver, isDocumentOpen, selectLanguage } from "./document";
 import {
   dropPadding,
+  forgetPadding,
   hasPadding,
   hasRoomForPadding,
   holdPadding,
@@ -33,7 +51,7 @@ import {
   releaseAsData,
   replayHeld,
 } from "./held";
-import { implicitLanguage, matchesSignature, sampledLanguage } from "./language";
+import { implicitLanguage, lastResortLanguage, matchesSignature, sampledLanguage } from "./language";
 import {
   appendToLine,
   clearLine,
@@ -42,6 +60,7 @@ import {
   LineEnd,
   line,
   lineEnd,
+  lineEnding,
   lineFault,
   lineLength,
   lineWith,
@@ -79,6 +98,8 @@ export let activePort: i32 = NO_PORT;
 export let isKeepingPage: bool = false;
 
 let exit: Exit = Exit.None;
+/** The printer behind a bridge has been told of `exit`. */
+let hasToldPrinter: bool = false;
 let followsPjlLine: bool = false;
 let isBackwardCompatible: bool = false;
 let hasPartialPage: bool = false;
@@ -102,12 +123,27 @@ export function resetLanguageSettings(): void {
   reloadModifiedPrint(isBackwardCompatible ? userDefault : current);
 }
 
+/** Returns false if the printer behind a bridge cannot print it. */
+function selectImplicitLanguage(sampled: Span): bool {
+  const implied = implicitLanguage(activePort, sampled);
+  const printer = namedLanguage();
+  if (printer !== null && hasBytes(implied) && !prints(printer, implied)) return false;
+  const language = hasBytes(implied) ? implied : lastResortLanguage();
+  isBackwardCompatible = isAtBoundary && sameWord(language, ascii("PCL"));
+  chooseForwarding();
+  selectLanguage(language, hasBytes(implied) ? Choice.Implied : Choice.LastResort);
+  return true;
+}
+
 function switchImplicitly(sampled: Span): void {
   if (followsPjlLine) report(Code.PrefixMissing);
-  if (!isDocumentOpen) {
-    const language = implicitLanguage(activePort, sampled);
-    isBackwardCompatible = isAtBoundary && sameWord(language, ascii("PCL"));
-    selectLanguage(language, false);
+  if (!isDocumentOpen && !selectImplicitLanguage(sampled)) {
+    report(Code.UnknownPersonality);
+    leaveBoundary();
+    forgetPadding();
+    clearLine();
+    phase = Phase.Refusing;
+    return;
   }
   isKeepingPage = false;
   leaveBoundary();
@@ -143,6 +179,7 @@ function finishExit(): void {
   }
   phase = isCutShort ? (phase === Phase.FileData ? phase : Phase.Refusing) : Phase.Undecided;
   exit = Exit.None;
+  hasToldPrinter = false;
   followsPjlLine = false;
   isBackwardCompatible = isKeepingPage;
   takeUelPrefix();
@@ -156,7 +193,7 @@ function runAndFollow(text: Span, fault: Code): bool {
   followsPjlLine = true;
   phase = Phase.Undecided;
   if (sequel === Sequel.PrintData) {
-    selectLanguage(enteredLanguage, true);
+    selectLanguage(enteredLanguage, Choice.Entered);
     phase = Phase.PrintData;
   } else if (sequel === Sequel.FileData) {
     countedBytes = optionValue(Option.Size);
@@ -171,11 +208,32 @@ function isPaused(): bool {
   return isHeld || isAwaitingKey || isWaiting(sender) || (isOffline && !tolerates(Tolerance.QueriesWhileOffline));
 }
 
+/** Returns whether the printer behind a bridge is owed nothing. */
+export function catchUpPrinter(): bool {
+  if (!isBridge()) return true;
+  if (jobResult !== JobResult.Ok) cancelPrinterDocument();
+  return payOwed();
+}
+
+/** It comes before the document's end, so that the job's END waits for these bytes too. */
+function tellPrinterOfExit(): void {
+  hasToldPrinter = true;
+  chooseForwarding();
+  const isTold = exit === Exit.Uel || exit === Exit.PanelReset;
+  endPrinterDocument(isTold);
+  if (!isForwarding) return;
+  if (exit === Exit.Uel) forwardUel();
+  else if (!isDocumentOpen || !isLeftOpen()) forwardAbandonment();
+}
+
 /** Does the work that earlier input left. Returns whether the machine is ready for more. */
 export function catchUp(): bool {
-  while (!isPaused() && replayHeld()) {
+  while (catchUpPrinter() && !isPaused() && replayHeld()) {
     if (phase === Phase.Command) {
+      chooseForwarding();
       if (!runAndFollow(line(), lineFault)) return false;
+      if (isBridge() && isForwarding && lineFault === Code.None)
+        forwardLine(command, isBareLine(line()), line(), lineEnding);
       clearLine();
       if (lineEnd === LineEnd.Uel) exit = Exit.Uel;
     } else if (phase === Phase.FileData && countedBytes === 0) {
@@ -183,6 +241,8 @@ export function catchUp(): bool {
       phase = Phase.FileTail;
     } else if (exit === Exit.None) {
       return true;
+    } else if (isBridge() && !hasToldPrinter) {
+      tellPrinterOfExit();
     } else {
       isKeepingPage = exit === Exit.Timeout && isBackwardCompatible && hasPartialPage && isDocumentOpen;
       if (!isKeepingPage) endDocument();
@@ -214,7 +274,9 @@ function takeInPlace(cursor: i32, end: i32): i32 {
     exit = Exit.Uel;
     return cursor + UEL_LENGTH;
   }
-  while (end - cursor > PREFIX_LENGTH && load<i32>(cursor) === load<i32>(startOf(PREFIX))) {
+  // A line that is forwarded must outlast the window.
+  chooseForwarding();
+  while (!isForwarding && end - cursor > PREFIX_LENGTH && load<i32>(cursor) === load<i32>(startOf(PREFIX))) {
     const textEnd = findControlByte(cursor + PREFIX_LENGTH, end);
     const lineFeed = textEnd + i32(byteAt(textEnd) === CR);
     if (lineFeed >= end || byteAt(lineFeed) !== LF || textEnd - cursor > profile(Field.LineLimit)) break;
@@ -222,6 +284,7 @@ function takeInPlace(cursor: i32, end: i32): i32 {
     if (!runAndFollow(between(cursor, textEnd), Code.None)) break;
     cursor = lineFeed + 1;
     if (phase !== Phase.Undecided || isPaused()) break;
+    if (isBridge() && (command === Command.Default || command === Command.Eoj)) chooseForwarding();
   }
   return cursor;
 }

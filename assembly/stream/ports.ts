@@ -1,9 +1,11 @@
 // Automatic I/O switching: which port holds the parser, and when it loses it.
 
 import { greatest } from "../base/math";
+import { isBridge } from "../base/profile";
 import { Role } from "../base/profile-format";
 import { current } from "../environment/environments";
 import { getValue, withRole } from "../environment/variables";
+import { dropDispensable } from "../printer/outlet";
 import { abandonJobs, isAtBoundary, jobDepth } from "../status/jobs";
 import { portAt } from "../status/ports";
 import { setSender } from "../status/unsolicited";
@@ -14,6 +16,7 @@ import {
   activePort,
   beginExit,
   catchUp,
+  catchUpPrinter,
   Exit,
   isKeepingPage,
   isSinkFull,
@@ -43,7 +46,7 @@ function isBetweenJobs(): bool {
 export function advance(): bool {
   if (activePort === NO_PORT) {
     isResetPending = false;
-    return true;
+    return catchUpPrinter();
   }
   if (!catchUp()) return false;
   if (isResetPending) {
@@ -113,6 +116,7 @@ function idleLimitMs(): i32 {
 
 export function tickInput(elapsedMs: i32): void {
   const wasReady = advance();
+  if (isBridge() && !wasReady) dropDispensable();
   if (!wasReady || hasMoreInput || activePort === NO_PORT) {
     idleMs = 0;
   } else if (!isKeepingPage || hasPadding() || lineLength !== 0) {

@@ -144,6 +144,12 @@ export function parseLine(line: Span): void {
   if (!parseOnce(line, true)) parseOnce(line, false);
 }
 
+/** Whether the line holds nothing but `@PJL`. */
+export function isBareLine(line: Span): bool {
+  startLexing(startOf(line) + PREFIX_LENGTH, false);
+  return isLineEnd(skipBlanks());
+}
+
 /** Takes all that follows the `=` as a string that lacks its quotes, unless it looks like anything else. */
 export function takeUnquotedString(): bool {
   const error = lineError;

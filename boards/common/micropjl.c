@@ -145,6 +145,13 @@ int32_t pjl_set_setting(pjl_writer writer, const char *name, const char *value) 
   return CALL(writeSetting, writer, index, put_text(value));
 }
 
+size_t pjl_read_device_id(char *id, size_t capacity) {
+  size_t length = checked_count(CALL(readDeviceId, 0), window_size);
+  if (length > capacity) length = capacity;
+  memcpy(id, window, length);
+  return length;
+}
+
 bool pjl_raise_status(int32_t code, pjl_severity severity, const char *display) {
   return CALL(raiseStatus, code, severity, put_text(display));
 }
@@ -165,4 +172,5 @@ void pjl_reset_language(void) { CALL(resetLanguage, 0); }
 void pjl_exit_language(void) { CALL(exitLanguage, 0); }
 void pjl_declare_binary(uint32_t count) { CALL(declareBinary, count > INT32_MAX ? INT32_MAX : (int32_t)count); }
 void pjl_declare_partial_page(bool is_partial) { CALL(declarePartialPage, is_partial); }
+void pjl_declare_dropped(void) { CALL(declareDropped, 0); }
 void pjl_set_font_count(int source, int count) { CALL(setFontCount, source, count); }

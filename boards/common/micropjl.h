@@ -103,6 +103,12 @@ void pjl_exit_language(void);
 void pjl_declare_binary(uint32_t count);
 void pjl_declare_partial_page(bool is_partial);
 
+// A bridge's sink has thrown away print data that it had taken. The module ends the printer's document again.
+void pjl_declare_dropped(void);
+
+// Writes the IEEE 1284 device ID, without its length bytes or a terminator. Returns how many bytes that took.
+size_t pjl_read_device_id(char *id, size_t capacity);
+
 // `source` is an index into the choices of FONTSOURCE.
 void pjl_set_font_count(int source, int count);
 

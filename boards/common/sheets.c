@@ -42,7 +42,7 @@ pjl_answer sheets_note(pjl_event event, int32_t value, uint32_t position) {
   switch (event) {
     case PJL_EVENT_DOCUMENT_START:
       document_has_pages = false;
-      copies = 1;
+      copies = 0;  // As many as the module has asked of the printer
       break;
     case PJL_EVENT_PAGE_COUNTED:
       document_has_pages = true;

@@ -53,6 +53,8 @@ function fieldRows(shape: Record<string, { description?: string }>, prefix = "")
 
 export function referencePage(): string {
   const variableShape = profileSchema.shape.variables.valueType.shape;
+  const languageShape = profileSchema.shape.printerLanguages.unwrap().valueType.shape;
+  const settingShape = languageShape.settings.unwrap().valueType.shape;
   const sections = [
     "# Reference\n\nGenerated from the source by `npm run docs`.",
     `## Commands\n\n${table(["Line", "Effect"], commandRows())}`,
@@ -62,7 +64,7 @@ export function referencePage(): string {
       ["Name", "Effect, and who needs it"],
       Object.entries(TOLERANCES).map(([name, effect]) => [`\`${name}\``, effect]),
     )}`,
-    `## Profile fields\n\n${table(["Field", "Meaning"], [...fieldRows(profileSchema.shape), ...fieldRows(variableShape, "variables.NAME.")])}`,
+    `## Profile fields\n\n${table(["Field", "Meaning"], [...fieldRows(profileSchema.shape), ...fieldRows(variableShape, "variables.NAME."), ...fieldRows(languageShape, "printerLanguages.NAME."), ...fieldRows(settingShape, "printerLanguages.NAME.settings.NAME.")])}`,
   ];
   return `${sections.join("\n\n")}\n`;
 }

@@ -1,4 +1,6 @@
+import { resolve } from "node:path";
 import { ManualClock } from "../common/clock.js";
+import { UsageError } from "../common/errors.js";
 import { decodeText } from "../common/text.js";
 import { Batch } from "../simulator/batch.js";
 import { type Finding, FindingCollector } from "../simulator/findings.js";
@@ -10,6 +12,7 @@ import type { DeviceFlags } from "./options.js";
 import { EXIT_USAGE, printBytes, printJson, printRemark, tell } from "./terminal.js";
 
 export interface RunFlags extends DeviceFlags {
+  printer?: string;
   chunk?: number;
   unread?: boolean;
   transcript?: boolean;
@@ -17,6 +20,8 @@ export interface RunFlags extends DeviceFlags {
 
 export async function run(files: string[], flags: RunFlags): Promise<void> {
   requireReadable(files);
+  if (files.some((name) => flags.printer !== undefined && resolve(name) === resolve(flags.printer)))
+    throw new UsageError(`${flags.printer} is also an input; --printer is where the output goes`);
   const clock = new ManualClock();
   const printer = new Printer({ ...flags, clock });
   const showsTranscript = !flags.json && (flags.transcript ?? process.stdout.isTTY);

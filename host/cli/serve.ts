@@ -11,6 +11,7 @@ export interface ServeFlags extends DeviceFlags, SerialOptions {
   host: string;
   port?: number;
   serial?: string;
+  printer?: string;
   panel?: number;
   msPerPage: number;
   idleTimeout?: number;

@@ -20,6 +20,7 @@ import { Instance } from "./instance.js";
 import type { ModuleExports } from "./module.js";
 import { compileProfile } from "./profile/compile.js";
 import { loadProfile } from "./profile/load.js";
+import { withRawPrinterOnly } from "./profile/printer-languages.js";
 import type { Profile } from "./profile/schema.js";
 import type { DeviceEvents, DeviceOptions, Settings, SettingValue, Status } from "./types.js";
 
@@ -47,7 +48,8 @@ export class Device extends EventEmitter<DeviceEvents> {
   constructor(options: DeviceOptions = {}) {
     super();
     this.setMaxListeners(0);
-    this.profile = loadProfile(options.profile);
+    const profile = loadProfile(options.profile);
+    this.profile = options.build === "lean" ? withRawPrinterOnly(profile) : profile;
     this.clock = options.clock ?? systemClock;
     this.#relay = new EventRelay(this, options.engine, () => this.#resume());
     this.#variableNames = Object.keys(this.profile.variables);
@@ -153,6 +155,19 @@ export class Device extends EventEmitter<DeviceEvents> {
     const verdict: Verdict = this.#instance.call((wasm) => wasm.formatSheet(sides, copies));
     if (verdict === Verdict.Print) this.work.begun++;
     return verdict;
+  }
+
+  printerCopies(copiesInData = 0): number {
+    return this.#instance.call((wasm) => wasm.printerCopies(copiesInData));
+  }
+
+  declareDropped(): void {
+    this.#run((wasm) => wasm.declareDropped());
+  }
+
+  /** The IEEE 1284 device ID. */
+  get deviceId(): string {
+    return this.#instance.take(this.#instance.call((wasm) => wasm.readDeviceId())).toString("latin1");
   }
 
   deliverSheet(): boolean {

@@ -25,6 +25,8 @@ export class Instance {
   readonly #options: DeviceOptions;
   /** The caller's own bytes, of which the window holds a copy. */
   #fed: Uint8Array | undefined;
+  /** The next write offers bytes that a bridge adds. */
+  #isAdding = false;
   #isInside = false;
   #failure: { error: unknown } | undefined;
 
@@ -95,6 +97,10 @@ export class Instance {
     if (event === Event.EnterLanguage) {
       return this.#options.acceptLanguage?.(text.toString("latin1")) === false ? Answer.Refuse : Answer.Continue;
     }
+    if (event === Event.AddedData) {
+      this.#isAdding = true;
+      return Answer.Continue;
+    }
     this.events.push({ event, value, text: text.length > 0 ? Buffer.from(text) : NO_TEXT });
     return event === Event.DocumentStart || event === Event.DocumentEnd ? Answer.Hold : Answer.Continue;
   }
@@ -109,8 +115,11 @@ export class Instance {
     const { engine } = this.#options;
     const onFlash = (operation: () => boolean | undefined): number => this.#guard(1, () => (operation() ? 0 : 1));
     return {
-      writePrintData: (address, length) =>
-        engine ? this.#guard(0, () => engine.write(this.#printData(address, length))) : length,
+      writePrintData: (address, length) => {
+        const isAdded = this.#isAdding;
+        this.#isAdding = false;
+        return engine ? this.#guard(0, () => engine.write(this.#printData(address, length), isAdded)) : length;
+      },
       onEvent: (event, value, address, length) =>
         this.#guard(Answer.Continue, () => this.#queueEvent(event, value, this.#view(address, length))),
       onUnknown: (kind, address, length, replyAddress, capacity) =>

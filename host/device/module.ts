@@ -7,7 +7,7 @@ import { attempt, UsageError } from "../common/errors.js";
 import { packageFile } from "../common/package-files.js";
 import type { FlashGeometry } from "./flash/flash.js";
 
-/** `lean` has no file volume and no page counters. */
+/** `lean` has no file volume, no page counters and no printer languages. */
 export type Build = "full" | "lean";
 
 export const MEMORY_SIZE = 0x10000;
@@ -38,6 +38,9 @@ export interface ModuleExports {
   activity(): number;
   pageCount(): number;
   formatSheet(sides: number, copies: number): number;
+  printerCopies(copies: number): number;
+  declareDropped(): void;
+  readDeviceId(): number;
   deliverSheet(): number;
   raiseStatus(code: number, severity: number, textLength: number): number;
   clearStatus(code: number): void;

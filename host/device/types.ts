@@ -46,8 +46,9 @@ export interface Engine {
   /**
    * Returns how many bytes it took. After taking less, call `device.wake()` when there is room. This runs inside the
    * module, so it alone must not call the device. `data` may be a view of the buffer that was fed.
+   * `isAdded` marks what a bridge's profile adds for its printer: settings, endings and forwarded PJL.
    */
-  write(data: Uint8Array): number;
+  write(data: Uint8Array, isAdded: boolean): number;
   /** `pages` is null if they could not be counted. The parser waits for a promise. */
   endDocument?(pages: number | null): void | Promise<void>;
 }

@@ -4,6 +4,7 @@
 import { CancelTarget, JobResult, Verdict } from "../../assembly/abi.js";
 import { reasonOf } from "../common/errors.js";
 import { Device } from "../device/device.js";
+import { drivesPrinter } from "../device/profile/printer-languages.js";
 import { SPOOL_VERSION, type Spool, type SpoolFile } from "../device/spool.js";
 import type { DeviceOptions, DocumentInfo, Engine } from "../device/types.js";
 import { PaperPath } from "./paper-path.js";
@@ -25,6 +26,8 @@ export interface PrintedDocument extends DocumentInfo {
 
 export interface EngineHooks {
   readonly spool: Spool | undefined;
+  /** Gets all that the engine is given, with what a bridge adds. It may throw. */
+  onPrinterData(data: Uint8Array): void;
   msPerPage(): number;
   /** A document has begun, or has changed its state. */
   onDocument(document: PrintedDocument, file: SpoolFile | undefined): void;
@@ -79,10 +82,11 @@ export class PrintEngine implements Engine {
     this.#hooks.onDocument(document, arrival.file);
   }
 
-  write(data: Uint8Array): number {
+  write(data: Uint8Array, isAdded: boolean): number {
     const arrival = this.#arrival;
-    // A reset between documents, which only a bridge passes on.
-    if (!arrival) return data.length;
+    this.#store(arrival ?? {}, () => this.#hooks.onPrinterData(data));
+    // What lies between documents, such as a reset, only a bridge passes on.
+    if (!arrival || isAdded) return data.length;
     this.#store(arrival, () => arrival.file?.append(data));
     arrival.document.bytes += data.length;
     if (arrival.document.bytes > MAX_PDF_BYTES) arrival.pdf = undefined;
@@ -119,7 +123,7 @@ export class PrintEngine implements Engine {
     if (arrival && isUnfinished && !arrival.formatting) this.#finishFile(arrival);
   }
 
-  #store(arrival: Arrival, operation: () => void): void {
+  #store(arrival: Pick<Arrival, "failure">, operation: () => void): void {
     try {
       if (!arrival.failure) operation();
     } catch (error) {
@@ -154,7 +158,9 @@ export class PrintEngine implements Engine {
       arrival.pages = new PageList();
       arrival.pages.add(document.pages === null ? { duplex: false } : {}, document.pages ?? 1);
     }
-    const sheets = arrival.pages.sheets(document.pages === null ? {} : document.settings);
+    const settings = document.pages === null ? {} : document.settings;
+    const copiesOfBridge = drivesPrinter(this.device.profile) ? this.device.printerCopies.bind(this.device) : undefined;
+    const sheets = arrival.pages.sheets(settings, copiesOfBridge);
     this.#setState(document, "printing");
     return new Promise((done) => {
       arrival.formatting = { sheets, next: sheets.next().value, done };

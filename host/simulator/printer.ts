@@ -1,7 +1,8 @@
 import { EventEmitter } from "node:events";
+import { appendFileSync, closeSync, openSync } from "node:fs";
 import { JobResult, StorageNotice } from "../../assembly/abi.js";
 import { type Clock, systemClock } from "../common/clock.js";
-import { UsageError } from "../common/errors.js";
+import { attempt, UsageError } from "../common/errors.js";
 import type { Connection } from "../device/connection.js";
 import type { Device, PortName } from "../device/device.js";
 import { FileFlash } from "../device/flash/file-flash.js";
@@ -26,6 +27,8 @@ export interface PrinterOptions extends Omit<DeviceOptions, "engine"> {
   state?: string;
   /** A folder for the documents. */
   spool?: string;
+  /** A file, to which is appended all that the printer behind a bridge would receive. */
+  printer?: string;
   /** Bytes. A job that would exceed it is cancelled. */
   spoolLimit?: number;
   /** Deletes a document from the spool when it leaves the history. */
@@ -53,6 +56,7 @@ export class Printer extends EventEmitter<PrinterEvents> {
   msPerPage: number;
   readonly #options: PrinterOptions;
   readonly #ownFlash: FileFlash | undefined;
+  #printerFile: number | undefined;
   readonly #files = new WeakMap<PrintedDocument, SpoolFile>();
   #engine: PrintEngine;
 
@@ -67,9 +71,11 @@ export class Printer extends EventEmitter<PrinterEvents> {
       flash: this.#ownFlash ?? (options.flash === undefined ? new NorFlash() : options.flash),
     };
     try {
+      const { printer } = options;
+      if (printer !== undefined) this.#printerFile = attempt(printer, () => openSync(printer, "a"));
       this.#engine = this.#startEngine();
     } catch (error) {
-      this.#ownFlash?.close();
+      this.#closeFiles();
       throw error;
     }
   }
@@ -130,7 +136,13 @@ export class Printer extends EventEmitter<PrinterEvents> {
 
   close(): void {
     this.powerOff();
+    this.#closeFiles();
+  }
+
+  #closeFiles(): void {
     this.#ownFlash?.close();
+    if (this.#printerFile !== undefined) closeSync(this.#printerFile);
+    this.#printerFile = undefined;
   }
 
   #runningDevice(): Device {
@@ -141,6 +153,7 @@ export class Printer extends EventEmitter<PrinterEvents> {
   #startEngine(): PrintEngine {
     const hooks: EngineHooks = {
       spool: this.spool,
+      onPrinterData: (data) => this.#printerFile !== undefined && appendFileSync(this.#printerFile, data),
       msPerPage: () => this.msPerPage,
       onDocument: (document, file) => this.#noteDocument(document, file),
       onSpoolFailure: (message) => this.emit("problem", message),

@@ -24,12 +24,16 @@ export class PageList {
     else this.#runs.push({ ...page, count });
   }
 
-  /** The data overrides COPIES and DUPLEX. QTY overrides both counts, since drivers say the same thing twice. */
-  *sheets(settings: Settings): Generator<Sheet> {
+  /**
+   * The data overrides COPIES and DUPLEX. QTY overrides both counts, since drivers say the same thing twice. A bridge
+   * makes only the copies that it has asked its printer for.
+   */
+  *sheets(settings: Settings, copiesOfBridge?: (copiesInData?: number) => number): Generator<Sheet> {
     const quantity = Number(settings.QTY ?? 1);
     let hasFreeBack = false;
     for (const run of this.#runs) {
-      const copies = quantity > 1 ? quantity : (run.copies ?? Number(settings.COPIES ?? 1));
+      const copies =
+        copiesOfBridge?.(run.copies) ?? (quantity > 1 ? quantity : (run.copies ?? Number(settings.COPIES ?? 1)));
       const isDuplex = run.duplex ?? settings.DUPLEX === "ON";
       for (let page = 0; page < run.count; page++) {
         if (!isDuplex || !hasFreeBack) yield { sides: isDuplex ? 2 : 1, copies };

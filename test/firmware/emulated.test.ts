@@ -105,6 +105,9 @@ describeWith(["pico"], "micropjl emulate", () => {
     );
     expect(await talk(emulator.target, (client) => client.id())).toBe("micropjl pico");
     emulator.child.kill("SIGINT");
-    expect([(await emulator.done).status, readSpool(spool).map(({ data }) => String(data))]).toEqual([0, ["a\fb\f"]]);
+    expect([(await emulator.done).status, readSpool(spool).map(({ data }) => String(data))]).toEqual([
+      0,
+      ["a\fb\f\x1bE"],
+    ]);
   });
 });

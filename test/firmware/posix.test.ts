@@ -20,7 +20,7 @@ describeWith(["c"], "the posix board", () => {
       status: 0,
       stdout: "@PJL USTATUS JOB\r\nEND\r\nPAGES=3\r\n\f",
     });
-    expect(readFileSync(printer, "latin1") === `\x1bEa\fb\f${data}`).toBe(true);
+    expect(readFileSync(printer, "latin1") === `\x1bEa\fb\f\x1bE${data}`).toBe(true);
     expect((await buildFirmware("posix", { runtime })).warnings).toBe("");
   });
 

@@ -12,8 +12,9 @@ const LAYERS = {
     syntax: ["base"],
     environment: ["base", "storage"],
     status: ["base", "environment"],
-    commands: ["base", "storage", "syntax", "environment", "status"],
-    stream: ["base", "pages", "syntax", "environment", "status", "commands"],
+    printer: ["base", "environment", "status"],
+    commands: ["base", "storage", "syntax", "environment", "status", "printer"],
+    stream: ["base", "pages", "syntax", "environment", "status", "printer", "commands"],
   },
   host: {
     common: [],

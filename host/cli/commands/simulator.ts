@@ -4,8 +4,15 @@ import { integer, portNumber, seconds, withJson, withProfile, withSerial, withSt
 
 const DEFAULT_MS_PER_PAGE = 25;
 
+function printerCommand(program: Command, name: string): Command {
+  return withStorage(withProfile(program.command(name))).option(
+    "--printer <file>",
+    "append all that a bridge's printer would receive; try --profile pico",
+  );
+}
+
 export function addSimulatorCommands(program: Command): void {
-  withJson(withStorage(withProfile(program.command("run"))))
+  withJson(printerCommand(program, "run"))
     .description("feed each file, or standard input, to a simulated printer as one connection")
     .argument("[file...]")
     .option("--chunk <bytes>", "feed this many bytes at a time", integer(1))
@@ -18,7 +25,7 @@ export function addSimulatorCommands(program: Command): void {
     .argument("<file...>", "- is standard input")
     .action(async (files, flags) => (await import("../check.js")).check(files, flags));
 
-  withJson(withSerial(withStorage(withProfile(program.command("serve")))))
+  withJson(withSerial(printerCommand(program, "serve")))
     .description("be a printer on a TCP port, a serial port or both")
     .option("--port <number>", "the raw TCP port; 9100 unless only --serial is given, and 0 takes any", portNumber)
     .option("--serial <path>", "a serial device")

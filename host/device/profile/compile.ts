@@ -3,16 +3,17 @@
 import {
   Capability,
   Field,
-  Kind,
   PROFILE_VERSION,
   Scope,
   Tolerance,
   VARIABLE_SIZE,
   VariableFlag,
 } from "../../../assembly/base/profile-format.js";
+import { integers, TextSection } from "./encoding.js";
 import { ProfileError } from "./load.js";
+import { addPrinterTable, drivesPrinter } from "./printer-languages.js";
 import { COMMAND_NAMES, type Profile, TOLERANCES, type ToleranceName, type VariableSpec } from "./schema.js";
-import { kindOf, roleOf, splitName } from "./variables.js";
+import { kindOf, roleOf, scaled, splitName } from "./variables.js";
 
 const MAX_TEXT_SECTION = 0xffff;
 
@@ -23,32 +24,8 @@ const ACCESS_FLAGS = {
   readOnly: VariableFlag.NoSet | VariableFlag.NoDefault,
 };
 
-/** The last section of the table. A text that it holds already is not added again. */
-class TextSection {
-  content = "";
-
-  add(text: string): number {
-    if (!this.content.includes(text)) this.content += text;
-    return (text.length << 16) | this.content.indexOf(text);
-  }
-
-  addList(words: string[]): number {
-    return this.add(words.join("|"));
-  }
-}
-
-function integers(values: number[], size: 2 | 4 = 4): Buffer {
-  const bytes = Buffer.alloc(values.length * size);
-  for (const [index, value] of values.entries()) bytes.writeUIntLE(value >>> 0, index * size, size);
-  return bytes;
-}
-
 function bits(flags: [number, boolean | undefined][]): number {
   return flags.reduce((all, [flag, isSet]) => (isSet ? all | flag : all), 0);
-}
-
-function scaled(spec: VariableSpec, value: number): number {
-  return Math.round(kindOf(spec) === Kind.Decimal ? value * 100 : value);
 }
 
 function factoryValue(spec: VariableSpec): Buffer {
@@ -150,6 +127,7 @@ export function compileProfile(profile: Profile, strict = false): Buffer {
       [Capability.SkipsPages, engine.skipsPages],
       [Capability.CountsPages, engine.countsPages],
       [Capability.ForwardsResets, engine.forwardsResets],
+      [Capability.DrivesPrinter, drivesPrinter(profile)],
     ]),
     [Field.Tolerances]: strict ? 0 : toleranceBits(profile),
     [Field.WindowSize]: limits.window,
@@ -192,6 +170,7 @@ export function compileProfile(profile: Profile, strict = false): Buffer {
     ),
     factory,
   ];
+  if (drivesPrinter(profile)) addPrinterTable(profile, texts);
   if (texts.content.length > MAX_TEXT_SECTION)
     throw new ProfileError(profile.model, "variables", "their names and choices exceed 64 KiB");
   return Buffer.concat([...sections, Buffer.from(texts.content, "latin1")]);

@@ -1,6 +1,7 @@
 // The rules that tie one field of a profile to another, which a schema cannot say.
 
 import { Kind, MAX_TEXT, MAX_VARIABLES, Role } from "../../../assembly/base/profile-format.js";
+import { printerLanguageProblems } from "./printer-languages.js";
 import type { Profile, VariableSpec } from "./schema.js";
 import { kindOf, kindOfRole, roleOf, splitName } from "./variables.js";
 
@@ -83,4 +84,5 @@ export function* problemsOf(profile: Profile): Generator<Problem> {
   for (const [name, spec] of Object.entries(variables)) {
     for (const [field, reason] of variableProblems(profile, name, spec)) yield [`variables.${name}${field}`, reason];
   }
+  yield* printerLanguageProblems(profile);
 }

@@ -5,6 +5,7 @@ import { attempt, reasonOf, UsageError } from "../../common/errors.js";
 import { packageFile } from "../../common/package-files.js";
 import { decodeTextFile } from "../../common/typed-text.js";
 import { problemsOf } from "./consistency.js";
+import { SHIPPED_PRINTER_LANGUAGES } from "./printer-languages.js";
 import { type Profile, type ProfileSource, profileSchema } from "./schema.js";
 
 const MAX_ANCESTORS = 8;
@@ -68,7 +69,9 @@ function readSource(nameOrFile: string, folder: string): { source: unknown; fold
 }
 
 function withAncestors(source: unknown, label: string, folder: string, depth: number): unknown {
-  if (!isObject(source) || typeof source.extends !== "string") return merge({}, source);
+  if (!isObject(source)) return source;
+  if (typeof source.extends !== "string")
+    return merge("printerLanguages" in source ? {} : { printerLanguages: SHIPPED_PRINTER_LANGUAGES }, source);
   if (depth === MAX_ANCESTORS)
     throw new ProfileError(label, "extends", `goes round in a circle, or more than ${MAX_ANCESTORS} deep`);
   const parent = readSource(source.extends, folder);

@@ -53,6 +53,34 @@ const variableName = z
   .string()
   .regex(/^([LI]PARM:[A-Z][A-Z0-9]{0,15} )?[A-Z][A-Z0-9]{0,31}$/, "must be a name such as COPIES or LPARM:PCL PITCH");
 
+const bytes = (limit: number): z.ZodString =>
+  z
+    .string()
+    .max(limit)
+    .regex(/^[\0-\xff]*$/, "must be bytes, written as characters up to \\u00ff");
+
+const printerSetting = z.strictObject({
+  send: bytes(200).min(1).describe("What to send. It may hold {value}, {byte} and {lineHeight}"),
+  values: z
+    .record(z.string(), bytes(32).regex(/^[^|]+$/, "must not be empty or hold |"))
+    .optional()
+    .describe("What {value} stands for, by the variable's value. With any other value nothing is sent"),
+  when: z
+    .string()
+    .regex(/^[A-Z0-9: ]+=[A-Z0-9]+$/, "must be a variable and one of its choices, such as DUPLEX=ON")
+    .optional()
+    .describe("It is sent only while another variable has this choice, such as DUPLEX=ON"),
+});
+
+const printerLanguage = z.strictObject({
+  syntax: z.enum(["pcl", "escp", "postscript", "text", "other"]).describe("How the bridge reads the print data"),
+  accepts: z.array(word).max(16).optional().describe("Other names of ENTER that the printer can print"),
+  opening: bytes(80).optional().describe("Goes before the settings, if there are any"),
+  ending: bytes(80).optional().describe("Ends a document that lacks it; for text and escp, a page with marks on it"),
+  reset: bytes(80).optional().describe("Follows the ending if settings were sent, to undo them"),
+  settings: z.record(variableName, printerSetting).optional().describe("For each variable, in the order of sending"),
+});
+
 export const profileSchema = z.strictObject({
   $schema: z.string().optional(),
   version: z.literal(1, "must be 1; a later version needs a newer micropjl").describe("Of this format"),
@@ -129,9 +157,15 @@ export const profileSchema = z.strictObject({
     .record(word, z.tuple([z.number().min(1).max(600), z.number().min(1).max(600)]))
     .describe("Width and length in inches of each PAPER, from which FORMLINES follows"),
   variables: z.record(variableName, variable).describe("In the order of INFO VARIABLES"),
+  printerLanguages: z
+    .record(word, printerLanguage)
+    .optional()
+    .describe("For a bridge: what each choice of PRINTERLANGUAGE sends, but for AUTO, RAW and PJL"),
 });
 
 export type Profile = z.infer<typeof profileSchema>;
+export type PrinterLanguage = z.infer<typeof printerLanguage>;
+export type PrinterSetting = z.infer<typeof printerSetting>;
 export type VariableSpec = z.infer<typeof variable>;
 
 type Changes<T> = T extends unknown[] ? T : T extends object ? { [Key in keyof T]?: Changes<T[Key]> | null } : T;

@@ -35,3 +35,8 @@ export function kindOfRole(role: Role): Kind {
   if (role >= Role.HoldKey) return Kind.Text;
   return role >= Role.BitsPerPixel ? Kind.Integer : Kind.Enumerated;
 }
+
+/** A number as the module holds it. */
+export function scaled(spec: VariableSpec, value: number): number {
+  return Math.round(kindOf(spec) === Kind.Decimal ? value * 100 : value);
+}
