@@ -3,9 +3,10 @@
 #ifndef PJL_BACKEND_H
 #define PJL_BACKEND_H
 
+#include <stddef.h>
 #include <stdint.h>
 
-#include "pjl_module.h"  // Generated: PJL_EXPORTS, PJL_IMPORTS, PJL_MEMORY_SIZE, and the profile
+#include "pjl_module.h"  // Generated: PJL_EXPORTS, PJL_IMPORTS, the sizes of the memory, and the profile
 
 #define PJL_MAX_ARGUMENTS 5
 
@@ -14,8 +15,12 @@
 typedef enum { PJL_EXPORTS(PJL_EXPORT_ID) PJL_EXPORT_COUNT } pjl_export;
 typedef enum { PJL_IMPORTS(PJL_IMPORT_ID) PJL_IMPORT_COUNT } pjl_import;
 
-// Makes a fresh instance in place of any earlier one. Returns its PJL_MEMORY_SIZE bytes of memory.
+// Makes a fresh instance in place of any earlier one. Returns its PJL_MEMORY_IN_USE bytes of memory. That is
+// PJL_MEMORY_SIZE, unless the image has a profile region.
 uint8_t *pjl_backend_load(void);
+
+// What follows those bytes, if PJL_MEMORY_SIZE are set aside anyway.
+uint8_t *pjl_backend_spare_memory(size_t *size);
 
 // Returns 0 for an export that has no result.
 int32_t pjl_backend_call(pjl_export function, const int32_t arguments[PJL_MAX_ARGUMENTS]);

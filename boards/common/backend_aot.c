@@ -45,13 +45,18 @@ void wasm_rt_trap(wasm_rt_trap_t trap) {
 
 void wasm_rt_allocate_memory(wasm_rt_memory_t *memory, uint64_t pages, uint64_t max_pages, bool is64, uint32_t size) {
   (void)pages, (void)max_pages, (void)is64, (void)size;
-  memory->data = memset(pjl_linear_memory, 0, PJL_MEMORY_SIZE);
-  memory->size = PJL_MEMORY_SIZE;
+  memory->data = memset(pjl_linear_memory, 0, PJL_MEMORY_IN_USE);
+  memory->size = PJL_MEMORY_IN_USE;
 }
 
 uint8_t *pjl_backend_load(void) {
   wasm2c_pjl_instantiate(&instance, NULL);
   return pjl_linear_memory;
+}
+
+uint8_t *pjl_backend_spare_memory(size_t *size) {
+  *size = PJL_MEMORY_SIZE - PJL_MEMORY_IN_USE;
+  return pjl_linear_memory + PJL_MEMORY_IN_USE;
 }
 
 int32_t pjl_backend_call(pjl_export function, const int32_t a[PJL_MAX_ARGUMENTS]) {

@@ -42,7 +42,7 @@ uint8_t *pjl_backend_load(void) {
   environment = m3_NewEnvironment();
   runtime = environment ? m3_NewRuntime(environment, WASM_STACK_SIZE, NULL) : NULL;
   if (!runtime) require(m3Err_mallocFailed);
-  runtime->memoryLimit = PJL_MEMORY_SIZE;
+  runtime->memoryLimit = PJL_MEMORY_IN_USE;
 
   IM3Module module;
   require(m3_ParseModule(environment, &module, pjl_wasm, PJL_WASM_SIZE));
@@ -56,8 +56,13 @@ uint8_t *pjl_backend_load(void) {
   }
   uint32_t size = 0;
   uint8_t *memory = m3_GetMemory(runtime, &size, 0);
-  if (size != PJL_MEMORY_SIZE) require(m3Err_mallocFailed);
+  if (size != PJL_MEMORY_IN_USE) require(m3Err_mallocFailed);
   return memory;
+}
+
+uint8_t *pjl_backend_spare_memory(size_t *size) {
+  *size = 0;
+  return NULL;
 }
 
 int32_t pjl_backend_call(pjl_export function, const int32_t arguments[PJL_MAX_ARGUMENTS]) {

@@ -21,7 +21,7 @@ _Noreturn void pjl_backend_trap(const char *reason) {
 }
 
 static uint8_t *checked(int32_t address, int32_t length) {
-  if ((uint32_t)address > PJL_MEMORY_SIZE || (uint32_t)length > PJL_MEMORY_SIZE - (uint32_t)address) {
+  if ((uint32_t)address > PJL_MEMORY_IN_USE || (uint32_t)length > PJL_MEMORY_IN_USE - (uint32_t)address) {
     pjl_backend_trap("address outside the module's memory");
   }
   return memory + address;
@@ -99,13 +99,15 @@ int32_t pjl_start(const pjl_config *configuration) {
   memory = pjl_backend_load();
   if (CALL(abiVersion, 0) != PJL_ABI_VERSION) pjl_backend_trap("the module is of another version");
   memcpy(checked(CALL(profileAddress, 0), PJL_PROFILE_SIZE), pjl_profile, PJL_PROFILE_SIZE);
-  int32_t result = CALL(start, PJL_PROFILE_SIZE, PJL_MEMORY_SIZE, (int32_t)flash->block_size,
+  int32_t result = CALL(start, PJL_PROFILE_SIZE, PJL_MEMORY_IN_USE, (int32_t)flash->block_size,
                         (int32_t)flash->block_count, (int32_t)flash->unit_size);
   if (result < 0) return result;
   window_size = (size_t)CALL(windowSize, 0);
   window = checked(CALL(windowAddress, 0), (int32_t)window_size);
   return result;
 }
+
+uint8_t *pjl_spare_memory(size_t *size) { return pjl_backend_spare_memory(size); }
 
 size_t pjl_feed(int port, const uint8_t *data, size_t length) {
   size_t total = 0;

@@ -52,6 +52,11 @@ typedef struct {
 // negative pjl_start_error.
 int32_t pjl_start(const pjl_config *config);
 
+// RAM that is set aside for the largest profile and that this one does not need, for the board to use as it likes, also
+// before pjl_start. Only an AOT image with a profile region has any. Keep only data in it, and no pointers: the
+// module's loads and stores are checked against the whole.
+uint8_t *pjl_spare_memory(size_t *size);
+
 // Returns how many bytes were taken. Offer the rest again later.
 size_t pjl_feed(int port, const uint8_t *data, size_t length);
 

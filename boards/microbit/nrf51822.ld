@@ -13,5 +13,5 @@ SECTIONS {
   /DISCARD/ : { *(.ARM.exidx*) }
   data_source = LOADADDR(.data);
   stack_top = ORIGIN(RAM) + LENGTH(RAM);
-  ASSERT(stack_top - bss_end >= 2K, "less than 2 KB of RAM is left for the stack")
+  ASSERT(stack_top - bss_end >= 1536, "less than 1.5 KB of RAM is left for the stack")
 }

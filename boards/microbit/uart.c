@@ -2,7 +2,7 @@
 
 #include "board.h"
 
-host_line host = {.input = RING_OF(2048), .output = RING_OF(256), .uses_xon_xoff = true};
+host_line host = {.input = RING_OF(512), .output = RING_OF(256), .uses_xon_xoff = true};
 
 static bool is_transmitting;
 
@@ -37,7 +37,18 @@ void uart_service(void) {
   __asm__ volatile("cpsie i" ::: "memory");
 }
 
+// The largest profile leaves the input only its own small ring.
+static void enlarge_input(void) {
+  size_t size;
+  uint8_t *spare = pjl_spare_memory(&size);
+  while (host.input.size * 2 <= size) {
+    host.input.bytes = spare;
+    host.input.size *= 2;
+  }
+}
+
 void uart_start(void) {
+  enlarge_input();
   GPIO_OUTSET = 1u << PIN_TX;
   GPIO_PIN_CNF(PIN_TX) = PIN_OUTPUT;
   GPIO_PIN_CNF(PIN_RX) = PIN_INPUT_PULLUP;

@@ -23,11 +23,12 @@ async function build(board: string, flags: FirmwareFlags): Promise<Firmware> {
 }
 
 export async function firmware(name: string, flags: FirmwareFlags & { out?: string }): Promise<void> {
-  const { board, image, runtime, settings, memoryInUse, elf } = await build(name, flags);
+  const { board, image, runtime, settings, memoryInUse, elf, notices } = await build(name, flags);
   const file = flags.out ?? `micropjl-${board.name}${board.image === "executable" ? "" : `.${board.image}`}`;
   attempt(file, () => copyFileSync(image, file));
+  tell(`if you pass the image on, its licence notices go with it: ${notices}`);
   if (flags.json)
-    printJson({ file, board: board.name, runtime, settings, bytes: statSync(file).size, memoryInUse, elf });
+    printJson({ file, board: board.name, runtime, settings, bytes: statSync(file).size, memoryInUse, elf, notices });
   else print(file);
 }
 

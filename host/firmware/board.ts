@@ -13,6 +13,9 @@ const address = z
   .transform(Number);
 const packages = z.record(z.string(), z.string()).default({});
 
+/** A setting that is the factory value of one of the profile's variables. */
+const variableSetting = z.strictObject({ variable: z.string(), format: z.enum(["usbId"]).optional() });
+
 const boardSchema = z.strictObject({
   description: z.string(),
   runtimes: z.array(z.enum(["wasm3", "aot"])).min(1),
@@ -22,7 +25,9 @@ const boardSchema = z.strictObject({
     .strictObject({ blockSize: z.int(), blockCount: z.int(), unitSize: z.int(), address: address.optional() })
     .optional(),
   memoryLimit: z.int().max(65536),
-  settings: z.record(z.string(), z.union([z.int(), z.array(z.string()).min(1)])).default({}),
+  profileRegion: z.boolean().default(false),
+  ports: z.int().min(1).default(1),
+  settings: z.record(z.string(), z.union([z.int(), z.array(z.string()).min(1), variableSetting])).default({}),
   tools: packages,
   libraries: packages,
   sources: z.array(z.enum(["pico-sdk"])).default([]),
@@ -32,6 +37,11 @@ const boardSchema = z.strictObject({
 export type Board = z.infer<typeof boardSchema> & { name: string; folder: string };
 export type Runtime = Board["runtimes"][number];
 export type BoardSettings = Record<string, string | number>;
+export type VariableSetting = z.infer<typeof variableSetting>;
+
+export function isVariableSetting(declared: Board["settings"][string]): declared is VariableSetting {
+  return typeof declared === "object" && !Array.isArray(declared);
+}
 
 export function shippedBoards(): string[] {
   return readdirSync(packageFile("boards")).filter((name) => existsSync(packageFile("boards", name, "board.json")));
@@ -45,22 +55,4 @@ export function loadBoard(nameOrFolder: string): Board {
   const { data, error } = boardSchema.safeParse(attempt(file, () => JSON.parse(decodeTextFile(readFileSync(file)))));
   if (error) throw new UsageError(`${file}: ${error.issues[0]?.path.join(".")}: ${error.issues[0]?.message}`);
   return { ...data, name: basename(folder), folder };
-}
-
-/** Fills in the defaults: a setting's number, or the first of its choices. */
-export function settingsOf(board: Board, given: BoardSettings = {}): BoardSettings {
-  const unknown = Object.keys(given).find((name) => !Object.hasOwn(board.settings, name));
-  if (unknown)
-    throw new UsageError(
-      `${board.name} has no setting ${unknown}; it has ${Object.keys(board.settings).join(", ") || "none"}`,
-    );
-  const entries = Object.entries(board.settings).map(([name, declared]) => {
-    const isNumber = typeof declared === "number";
-    const text = String(given[name] ?? (isNumber ? declared : declared[0]));
-    if (isNumber ? /^[1-9]\d{0,6}$/.test(text) : declared.includes(text)) return [name, isNumber ? Number(text) : text];
-    throw new UsageError(
-      `${name} must be ${isNumber ? "a whole number from 1 to 9999999" : declared.join(" or ")}, not ${text}`,
-    );
-  });
-  return Object.fromEntries(entries);
 }

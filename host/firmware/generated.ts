@@ -1,10 +1,12 @@
 // The C files that a build makes from the module, the profile and the board's settings.
 
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { constantName } from "../common/names.js";
 import { packageFile } from "../common/package-files.js";
 import type { Signature } from "../device/module.js";
-import type { Board, BoardSettings } from "./board.js";
+import { type Board, type BoardSettings, isVariableSetting } from "./board.js";
+import { type ProfileData, REGION_MARK, REGION_VERSION } from "./profile-region.js";
 
 const BYTES_PER_LINE = 24;
 
@@ -33,44 +35,84 @@ function header(guard: string, lines: string[]): string {
   );
 }
 
+/** For a board whose C does not yet read its line settings at run time. */
+function macrosOfVariables(board: Board, { baud, printerBaud, flow, printer }: BoardSettings): string[] {
+  if (!Object.values(board.settings).some(isVariableSetting)) return [];
+  const sources = readdirSync(board.folder).filter((name) => name.endsWith(".c"));
+  const code = sources.map((name) => readFileSync(join(board.folder, name), "utf8")).join("");
+  const macros = {
+    BOARD_BAUD: baud,
+    BOARD_PRINTER_BAUD: printerBaud,
+    BOARD_FLOW_RTSCTS: flow === "rtscts",
+    BOARD_FLOW_XONXOFF: flow === "xonxoff",
+    BOARD_PRINTER_SERIAL: printer === "serial",
+    BOARD_PRINTER_PARALLEL: printer === "parallel",
+  };
+  const used = Object.entries(macros).filter(([name]) => code.includes(name));
+  return used.map(([name, value]) => `#define ${name} ${Number(value)}`);
+}
+
 function boardDefinitions(board: Board, settings: BoardSettings): string[] {
   const ofFlash = Object.entries(board.flash ?? {}).map(
     ([field, value]) => `#define BOARD_FLASH_${constantName(field)} ${value}u`,
   );
-  const ofSettings = Object.entries(board.settings).flatMap(([name, declared]) =>
-    typeof declared === "number"
-      ? `#define BOARD_${constantName(name)} ${settings[name]}`
-      : declared.map(
-          (choice) => `#define BOARD_${constantName(`${name}_${choice}`)} ${Number(settings[name] === choice)}`,
-        ),
-  );
-  return [...ofFlash, ...ofSettings];
+  const ofSettings = Object.entries(board.settings).flatMap(([name, declared]) => {
+    if (isVariableSetting(declared)) return [];
+    if (typeof declared === "number") return `#define BOARD_${constantName(name)} ${settings[name]}`;
+    return declared.map(
+      (choice) => `#define BOARD_${constantName(`${name}_${choice}`)} ${Number(settings[name] === choice)}`,
+    );
+  });
+  return [...ofFlash, ...ofSettings, ...macrosOfVariables(board, settings)];
 }
 
 export interface Ingredients {
   board: Board;
   settings: BoardSettings;
   wasm: Uint8Array;
-  profile: Uint8Array;
-  memorySize: number;
+  /** Without one, the image gets an empty region for it. */
+  profile?: ProfileData;
+}
+
+interface ProfileCode {
+  declarations: string[];
+  definition: string;
+}
+
+function compiledIn({ table, memorySize }: ProfileData): ProfileCode {
+  return {
+    declarations: [
+      `#define PJL_MEMORY_SIZE ${memorySize}u`,
+      "#define PJL_MEMORY_IN_USE PJL_MEMORY_SIZE",
+      `#define PJL_PROFILE_SIZE ${table.length}`,
+      "extern const uint8_t pjl_profile[];",
+    ],
+    definition: byteArray("pjl_profile", table),
+  };
+}
+
+function emptyRegion({ memoryLimit }: Board): ProfileCode {
+  return {
+    declarations: [`#define PJL_MEMORY_SIZE ${memoryLimit}u`, '#include "profile_region.h"'],
+    definition: `const pjl_profile_region pjl_region = {"${REGION_MARK}", ${REGION_VERSION}, PJL_MEMORY_SIZE, 0, PJL_MEMORY_SIZE, {0}};\n`,
+  };
 }
 
 /** Each file's name and content. */
-export function generatedFiles({ board, settings, wasm, profile, memorySize }: Ingredients): Record<string, string> {
+export function generatedFiles({ board, settings, wasm, profile }: Ingredients): Record<string, string> {
   const { exports, imports } = moduleInterface();
+  const { declarations, definition } = profile ? compiledIn(profile) : emptyRegion(board);
   return {
     "micropjl_abi.h": readFileSync(packageFile("dist/micropjl_abi.h"), "utf8"),
     "board_settings.h": header("BOARD_SETTINGS_H", boardDefinitions(board, settings)),
     "pjl_module.h": header("PJL_MODULE_H", [
       "#include <stdint.h>",
-      `#define PJL_MEMORY_SIZE ${memorySize}u`,
+      ...declarations,
       `#define PJL_WASM_SIZE ${wasm.length}`,
-      `#define PJL_PROFILE_SIZE ${profile.length}`,
       "extern const uint8_t pjl_wasm[];",
-      "extern const uint8_t pjl_profile[];",
       macroList("PJL_EXPORTS", exports),
       macroList("PJL_IMPORTS", imports),
     ]),
-    "pjl_module.c": `#include "pjl_module.h"\n${byteArray("pjl_wasm", wasm)}${byteArray("pjl_profile", profile)}`,
+    "pjl_module.c": `#include "pjl_module.h"\n${byteArray("pjl_wasm", wasm)}${definition}`,
   };
 }

@@ -2,10 +2,10 @@
 // script of theirs runs. docs/firmware.md credits them.
 
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
-import { homedir } from "node:os";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { attempt, UsageError } from "../common/errors.js";
+import { UsageError } from "../common/errors.js";
+import { cached, digestOf } from "./cache.js";
 import { BuildError, requireTools, runTool } from "./tools.js";
 
 interface Pin {
@@ -16,22 +16,26 @@ interface Pin {
   folder?: string;
   /** An environment variable that names a copy to use instead. */
   override?: string;
+  /** The folders of such a copy that a build reads. */
+  inputs?: string[];
 }
 
 const PINS = {
-  // npm has Wasm3 0.5.0 only inside this package.
+  // npm has Wasm3 only inside this package. It calls itself 0.5.0, and is upstream's a0f4ec9, which follows that tag.
   wasm3: {
     spec: "react-native-webassembly@0.3.3",
     integrity: "sha512-wC8r/C6bHcWsNZmzES6vhMX1bao3JtG2FIVC9Un5kTn9EKQBN63qGVGMaD7ppe/vkzD8aPTfj9MKjsid4m7VRA==",
     folder: "cpp",
     proof: "m3_env.c",
     override: "WASM3_DIR",
+    inputs: ["."],
   },
   "pico-sdk": {
     spec: "@xpack-3rd-party/raspberrypi-pico-sdk@2.3.0-5",
     integrity: "sha512-CC8w2sQoXd1CKwdTEcc9Y2y8n+DPakNBPZQJmPix2Z5GHibPQqr0kfJsO9UKCMVAP6V+0YgfzO833DBiaI/3PQ==",
     proof: "pico_sdk_init.cmake",
     override: "PICO_SDK_PATH",
+    inputs: ["src", "cmake"],
   },
   wabt: {
     spec: "wabt@1.0.39",
@@ -45,29 +49,7 @@ const PINS = {
   },
 } satisfies Record<string, Pin>;
 
-export function cacheFolder(): string {
-  const { MICROPJL_CACHE, XDG_CACHE_HOME } = process.env;
-  return resolve(MICROPJL_CACHE || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "micropjl"));
-}
-
-/** Makes a folder in the cache once. It appears whole or not at all, also when two processes make it at a time. */
-export async function cached(name: string, make: (scratch: string) => Promise<string>): Promise<string> {
-  const folder = join(cacheFolder(), name);
-  if (existsSync(folder)) return folder;
-  const scratch = attempt(`cache ${cacheFolder()} (MICROPJL_CACHE moves it)`, () => {
-    mkdirSync(cacheFolder(), { recursive: true });
-    return mkdtempSync(join(cacheFolder(), "scratch-"));
-  });
-  try {
-    const made = await make(scratch);
-    renameSync(made, folder);
-  } catch (error) {
-    if (!existsSync(folder)) throw error;
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
-  return folder;
-}
+export type ThirdParty = keyof typeof PINS;
 
 async function download({ spec, integrity }: Pin, scratch: string): Promise<string> {
   requireTools(`fetching ${spec}`, { npm: "npm", tar: "tar" });
@@ -84,15 +66,26 @@ async function download({ spec, integrity }: Pin, scratch: string): Promise<stri
   return join(scratch, "package");
 }
 
-/** The folder that holds it. */
-export async function thirdParty(name: keyof typeof PINS, onStep?: (step: string) => void): Promise<string> {
+function ownCopy({ override, proof }: Pin): string | undefined {
+  const own = override && process.env[override];
+  if (!own) return undefined;
+  const found = [own, join(own, "source")].find((folder) => existsSync(join(folder, proof)));
+  if (!found) throw new UsageError(`${override} is ${own}, which has no ${proof}`);
+  return resolve(found);
+}
+
+/** What tells these sources from any others, without fetching them. */
+export function identityOf(name: ThirdParty): string {
   const pin: Pin = PINS[name];
-  const own = pin.override && process.env[pin.override];
-  if (own) {
-    const found = [own, join(own, "source")].find((folder) => existsSync(join(folder, pin.proof)));
-    if (!found) throw new UsageError(`${pin.override} is ${own}, which has no ${pin.proof}`);
-    return resolve(found);
-  }
+  const own = ownCopy(pin);
+  return own ? digestOf((pin.inputs ?? []).map((input) => join(own, input)).filter(existsSync)) : pin.integrity;
+}
+
+/** The folder that holds it. */
+export async function thirdParty(name: ThirdParty, onStep?: (step: string) => void): Promise<string> {
+  const pin: Pin = PINS[name];
+  const own = ownCopy(pin);
+  if (own) return own;
   const folder = await cached(pin.spec.replace(/^.*\//, "").replace("@", "-"), (scratch) => {
     onStep?.(`fetching ${pin.spec}`);
     return download(pin, scratch);

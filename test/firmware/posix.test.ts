@@ -78,9 +78,14 @@ describe("micropjl firmware refuses", () => {
     [["esp32"], {}, "no board esp32; there are microbit, pico, posix"],
     [["microbit", "--runtime", "wasm3"], {}, "takes only --runtime aot"],
     [["pico", "--set", "flow=dtr"], {}, "flow must be rtscts or xonxoff"],
+    [["pico", "--lean", "--set", "printerLanguage=pcl"], {}, "printerLanguage must be raw, not pcl"],
     [["pico", "--set", "colour=red"], {}, "has no setting colour"],
-    [["microbit", "--profile", "laserjet4"], {}, /needs \d{5} bytes of the module's memory, and microbit has 11264/],
-    [["microbit"], { PATH: "" }, "sudo apt-get install gcc-arm-none-eabi cmake make libnewlib-arm-none-eabi"],
+    [["microbit", "--profile", "laserjet4"], {}, /needs \d{5} bytes of the module's memory, and microbit has \d{5}/],
+    [
+      ["microbit", "--lean"],
+      { PATH: "", MICROPJL_CACHE: "no-cache" },
+      "sudo apt-get install gcc-arm-none-eabi cmake make libnewlib-arm-none-eabi",
+    ],
   ])("%j", (args, env, message) => {
     expect(micropjl(["firmware", ...args], "", { env: { ...process.env, ...env } })).toMatchObject({
       status: 2,

@@ -1,8 +1,9 @@
-import { execFileSync } from "node:child_process";
-import { cpSync, readdirSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { execFileSync, spawnSync } from "node:child_process";
+import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import { expect, test } from "vitest";
 import { packageFile } from "../../host/common/package-files.js";
+import { buildFirmware } from "../../host/index.js";
 import { scratchFolder, start, until } from "../support/processes.js";
 import { describeWith } from "../support/system.js";
 
@@ -41,59 +42,105 @@ function freshClone() {
   return clone;
 }
 
-const SOURCES = {
-  "a tarball": () => {
+/** A folder for PATH, with every program but the ARM toolchain and CMake. */
+function pathWithoutToolchain() {
+  const path = scratchFolder();
+  const folders = env.PATH.split(delimiter).filter((folder) => existsSync(folder) && !folder.includes("node_modules"));
+  const programs = folders.reverse().flatMap((folder) => readdirSync(folder).map((name) => [name, join(folder, name)]));
+  for (const [name, program] of new Map(programs)) {
+    if (!/^(arm-none-eabi-|cmake)/.test(name)) symlinkSync(program, join(path, name));
+  }
+  return path;
+}
+
+function install(source) {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  execFileSync("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", source], {
+    cwd: folder,
+    env: { ...env, PATH: pathWithoutToolchain() },
+    stdio: "pipe",
+  });
+  return folder;
+}
+
+/** With an empty cache, and by default no programs at all: no compiler, and no npm to fetch with. */
+function firmwareIn(folder, args, path = "") {
+  return spawnSync(process.execPath, ["node_modules/.bin/micropjl", "firmware", ...args, "--json"], {
+    cwd: folder,
+    env: { ...env, PATH: path, MICROPJL_CACHE: join(folder, "cache") },
+    encoding: "utf8",
+  });
+}
+
+async function expectCommandsAndImports(folder) {
+  const installed = readdirSync(join(folder, "node_modules"));
+  expect(
+    installed.filter((name) =>
+      ["assemblyscript", "binaryen", "typescript", "wabt", "rp2040js", "vitest"].includes(name),
+    ),
+  ).toEqual([]);
+
+  const micropjl = join(folder, "node_modules/.bin/micropjl");
+  expect(runIn(folder, micropjl, "run", "node_modules/micropjl/docs/examples/hello.pjl")).toContain("PAGES=2");
+  const server = start(micropjl, ["serve", "--port", "0", "--panel", "0", "--json"], { cwd: folder });
+  await until(() => server.stdout);
+  const { port, panel } = JSON.parse(server.stdout);
+  for (const path of ["", "main.js", "panel.css"]) expect((await fetch(panel + path)).status).toBe(200);
+  expect(runIn(folder, micropjl, "test", `tcp://127.0.0.1:${port}`, "--only", "kernel")).toMatch(
+    /\d+ passed, 0 failed/,
+  );
+
+  writeFileSync(join(folder, "program.ts"), TYPED_PROGRAM);
+  const flags = ["--strict", "--module", "nodenext", "--target", "es2022", "--types", "node"];
+  runIn(folder, packageFile("node_modules/.bin/tsc"), ...flags, "program.ts");
+  expect(runIn(folder, process.execPath, "program.js")).toBe("1 true\n");
+}
+
+/** The installed command must write the very image that this clone builds from source. */
+async function expectImage(folder, board, { runtime, settings = {}, path }) {
+  const profile = join(folder, "acme.json");
+  writeFileSync(profile, '{ "version": 1, "extends": "small", "model": "Acme" }');
+  const sets = Object.entries(settings).flatMap(([name, value]) => ["--set", `${name}=${value}`]);
+  const { status, stdout, stderr } = firmwareIn(
+    folder,
+    [board, "--runtime", runtime, "--profile", profile, ...sets],
+    path,
+  );
+  expect(status, stderr).toBe(0);
+  const { file, notices } = JSON.parse(stdout);
+  const own = await buildFirmware(board, { runtime, settings, profile });
+  expect(readFileSync(join(folder, file)).equals(readFileSync(own.image))).toBe(true);
+  expect(stderr).toContain(notices);
+  expect(readFileSync(notices, "utf8")).toBe(readFileSync(own.notices, "utf8"));
+}
+
+const LACKS_TOOLS = { status: 2, stderr: expect.stringContaining("apt-get install gcc-arm-none-eabi") };
+
+describeWith(["git", "pico", "microbit"], "installed in an empty folder, with no ARM toolchain", () => {
+  test("from a tarball, everything works, and firmware needs no compiler until its sources change", async () => {
     const clone = freshClone();
     expect(runIn(clone, "npm", "start")).toContain("PAGES=2");
-    return join(clone, runIn(clone, "npm", "pack").trim().split("\n").at(-1));
-  },
-  "a git URL": () => `git+file://${freshClone()}`,
-};
+    const tarball = join(clone, runIn(clone, "npm", "pack").trim().split("\n").at(-1));
+    for (const board of ["pico", "microbit"]) runIn(clone, "node", "dist/host/cli/main.js", "firmware", board);
+    runIn(clone, "node", "dist/host/cli/main.js", "run", "--spool", "spool", "docs/examples/hello.pjl");
+    expect(runIn(clone, "git", "status", "--porcelain")).toBe("");
 
-describeWith(["git", "microbit"], "installed in an empty folder", () => {
-  test.each(Object.keys(SOURCES))(
-    "from %s, the commands and the typed imports work, and no compiler or emulator comes along",
-    async (source) => {
-      const folder = scratchFolder();
-      writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-      runIn(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", SOURCES[source]());
-      const installed = readdirSync(join(folder, "node_modules"));
-      expect(
-        installed.filter((name) =>
-          ["assemblyscript", "binaryen", "typescript", "wabt", "rp2040js", "vitest"].includes(name),
-        ),
-      ).toEqual([]);
+    const folder = install(tarball);
+    await expectCommandsAndImports(folder);
+    const settings = { printerLanguage: "ESCP", usbId: "2e8a:10fe" };
+    await expectImage(folder, "pico", { runtime: "wasm3", settings });
+    await expectImage(folder, "pico", { runtime: "aot", settings });
+    await expectImage(folder, "microbit", { runtime: "aot" });
 
-      const micropjl = join(folder, "node_modules/.bin/micropjl");
-      expect(runIn(folder, micropjl, "run", "node_modules/micropjl/docs/examples/hello.pjl")).toContain("PAGES=2");
-      const server = start(micropjl, ["serve", "--port", "0", "--panel", "0", "--json"], { cwd: folder });
-      await until(() => server.stdout);
-      const { port, panel } = JSON.parse(server.stdout);
-      for (const path of ["", "main.js", "panel.css"]) expect((await fetch(panel + path)).status).toBe(200);
-      expect(runIn(folder, micropjl, "test", `tcp://127.0.0.1:${port}`, "--only", "kernel")).toMatch(
-        /\d+ passed, 0 failed/,
-      );
-      execFileSync(micropjl, ["firmware", "microbit"], {
-        cwd: folder,
-        env: { ...env, MICROPJL_CACHE: join(folder, "cache") },
-        stdio: "pipe",
-      });
-      expect(statSync(join(folder, "micropjl-microbit.hex")).size).toBeGreaterThan(100_000);
+    appendFileSync(join(folder, "node_modules/micropjl/boards/common/bridge.c"), "// Changed\n");
+    expect(firmwareIn(folder, ["pico"])).toMatchObject(LACKS_TOOLS);
+  });
 
-      writeFileSync(join(folder, "program.ts"), TYPED_PROGRAM);
-      runIn(
-        folder,
-        packageFile("node_modules/.bin/tsc"),
-        "--strict",
-        "--module",
-        "nodenext",
-        "--target",
-        "es2022",
-        "--types",
-        "node",
-        "program.ts",
-      );
-      expect(runIn(folder, process.execPath, "program.js")).toBe("1 true\n");
-    },
-  );
+  test("from a git URL, everything works, and firmware is built once there is a toolchain", async () => {
+    const folder = install(`git+file://${freshClone()}`);
+    await expectCommandsAndImports(folder);
+    expect(firmwareIn(folder, ["microbit"])).toMatchObject(LACKS_TOOLS);
+    await expectImage(folder, "microbit", { runtime: "aot", path: env.PATH });
+  });
 });
