@@ -23,6 +23,10 @@ uint32_t now_ms(void);
 void on_timer(void);
 void restart(const char *reason);
 
+void storage_note(pjl_storage_notice notice);
+// Call it after each bridge_step: reports a file that could not be stored, and erases ahead.
+void storage_step(void);
+
 void uart_start(void);
 void on_uart(void);
 // Makes the interrupt look at the rings again.

@@ -41,7 +41,7 @@ static void read_button(bridge_button *button, int pin, pjl_key brief, pjl_key h
 }
 
 int main(void) {
-  static const bridge_config config = {&host, NULL, &storage, restart, NULL};
+  static const bridge_config config = {&host, NULL, &storage, restart, storage_note};
   static bridge_button button_a, button_b;
   WDT_CRV = WATCHDOG_SECONDS * WDT_HZ;
   WDT_TASKS_START = 1;
@@ -56,6 +56,7 @@ int main(void) {
     read_button(&button_a, PIN_BUTTON_A_N, PJL_KEY_CONTINUE, PJL_KEY_ONLINE);
     read_button(&button_b, PIN_BUTTON_B_N, PJL_KEY_JOB_CANCEL, PJL_KEY_RESET);
     bool is_busy = bridge_step(&(bridge_inputs){.now_ms = now_ms()});
+    storage_step();
     if (bridge_is_online()) GPIO_OUTSET = 1u << PIN_LED_ROW;
     else GPIO_OUTCLR = 1u << PIN_LED_ROW;
     uart_service();

@@ -1,5 +1,6 @@
 // NVRAM and the volume, in the upper half of the flash. The processor halts while the flash is written: for 46 µs a
-// word, which the UART's six-byte FIFO covers, and for 22 ms a page erased, which it does not.
+// word, which the UART's six-byte FIFO covers, and for 22 ms a page erased, which it does not. Linux never obeys XOFF
+// on this port, so a page is erased only once the host has fallen silent, and if possible before it is needed.
 
 #include <string.h>
 
@@ -7,8 +8,48 @@
 
 // XOFF has to cross USB to the host's driver, and what that had sent has to arrive.
 #define QUIET_MS 25
+#define PATIENCE_MS 500
+#define NOT_STORED 30018
 
 static uint8_t *const contents = (uint8_t *)BOARD_FLASH_ADDRESS;
+
+// `host.arrivals` when it was last seen to change, and when that was.
+static uint32_t arrivals;
+static uint32_t arrived_ms;
+// An erase was refused, because the host sent on.
+static bool has_unreported_refusal;
+
+static uint32_t silence_ms(void) {
+  if (host.arrivals != arrivals) {
+    arrivals = host.arrivals;
+    arrived_ms = now_ms();
+  }
+  return now_ms() - arrived_ms;
+}
+
+// Gives up while the ring still has room for what arrives before the module reads again.
+static bool await_silence(void) {
+  uint32_t start_ms = now_ms();
+  if (!host.is_held) {
+    host.is_held = true;
+    arrived_ms = start_ms;
+    uart_service();
+  }
+  uint32_t written = host.input.written;
+  while (silence_ms() <= QUIET_MS) {
+    bool is_filling_up = host.input.written != written && ring_room(&host.input) < host.input.size / 4;
+    if (is_filling_up || now_ms() - start_ms > PATIENCE_MS) return false;
+    __asm__ volatile("wfi");
+  }
+  return true;
+}
+
+static bool is_blank(uint32_t offset) {
+  for (uint32_t index = 0; index < BOARD_FLASH_BLOCK_SIZE; index += 4) {
+    if (REGISTER(contents + offset + index) != UINT32_MAX) return false;
+  }
+  return true;
+}
 
 static void configure(uint32_t mode) {
   while (!NVMC_READY) {
@@ -34,17 +75,30 @@ static bool storage_program(uint32_t offset, const uint8_t *data, size_t length)
   return memcmp(contents + offset, data, length) == 0;
 }
 
+// A write that fails is reported and can be tried again. Input that is lost takes the jobs after it along.
 static bool storage_erase(uint32_t offset) {
-  host_line_hold(&host, QUIET_MS, now_ms, uart_service);
+  if (is_blank(offset)) return true;
+  WDT_RR0 = WDT_RELOAD;
+  if (!await_silence()) {
+    has_unreported_refusal = true;
+    return false;
+  }
   configure(NVMC_EEN);
   NVMC_ERASEPAGE = BOARD_FLASH_ADDRESS + offset;
   configure(NVMC_REN);
-  for (uint32_t index = 0; index < BOARD_FLASH_BLOCK_SIZE; index += 4) {
-    if (REGISTER(contents + offset + index) != UINT32_MAX) return false;
-  }
-  return true;
+  return is_blank(offset);
 }
 
 const pjl_flash storage = {
     BOARD_FLASH_BLOCK_SIZE, BOARD_FLASH_BLOCK_COUNT, BOARD_FLASH_UNIT_SIZE, storage_read, storage_program, storage_erase,
 };
+
+// Settings and the page count stay in RAM, and go out with their next write.
+void storage_note(pjl_storage_notice notice) {
+  if (notice == PJL_STORAGE_NOTICE_NVRAM_FAILED) has_unreported_refusal = false;
+}
+
+void storage_step(void) {
+  if (has_unreported_refusal) pjl_raise_status(NOT_STORED, PJL_SEVERITY_ONLINE, "FILE NOT STORED");
+  has_unreported_refusal = false;
+}

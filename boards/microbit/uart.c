@@ -6,29 +6,47 @@ host_line host = {.input = RING_OF(512), .output = RING_OF(256), .uses_xon_xoff 
 
 static bool is_transmitting;
 
-void on_uart(void) {
-  // With the ring full, bytes stay in the UART, which reports an overrun if the sender still goes on.
+static uint8_t take_byte(void) {
+  UART_EVENTS_RXDRDY = 0;
+  return (uint8_t)UART_RXD;
+}
+
+// The UART does not say which of its six bytes the fault lies beside, so they all go with the lost ones.
+static void note_fault(void) {
+  UART_EVENTS_ERROR = 0;
+  UART_ERRORSRC = UART_ERRORSRC;
+  while (UART_EVENTS_RXDRDY) take_byte();
+  host.arrivals++;
+  host_line_note_loss(&host);
+}
+
+// With the ring full, bytes stay in the UART, which reports an overrun if the sender still goes on.
+static void receive(void) {
   while (UART_EVENTS_RXDRDY && ring_room(&host.input) > 0) {
-    UART_EVENTS_RXDRDY = 0;
-    host_line_receive(&host, (uint8_t)UART_RXD);
+    uint8_t byte = take_byte();
+    if (UART_EVENTS_ERROR) break;
+    host_line_receive(&host, byte);
   }
+  if (UART_EVENTS_ERROR) note_fault();
   if (ring_room(&host.input) > 0) UART_INTENSET = UART_INT_RXDRDY;
   else UART_INTENCLR = UART_INT_RXDRDY;
-  if (UART_EVENTS_ERROR) {
-    UART_EVENTS_ERROR = 0;
-    UART_ERRORSRC = UART_ERRORSRC;
-    host_line_note_loss(&host);
-  }
+}
 
+static void transmit(void) {
   if (UART_EVENTS_TXDRDY) {
     UART_EVENTS_TXDRDY = 0;
     is_transmitting = false;
   }
+  // Replies wait for an erase too. A host that is waiting for one then stays silent, whatever it makes of XOFF.
+  if (is_transmitting || (host.is_held && host.has_sent_xoff)) return;
   uint8_t byte;
-  if (!is_transmitting && host_line_next(&host, &byte)) {
-    is_transmitting = true;
-    UART_TXD = byte;
-  }
+  is_transmitting = host_line_next(&host, &byte);
+  if (is_transmitting) UART_TXD = byte;
+}
+
+void on_uart(void) {
+  receive();
+  transmit();
 }
 
 void uart_service(void) {

@@ -8,6 +8,7 @@ import { uartOnPty, uartOnTcp } from "./cable-ends.js";
 import { PrinterCapture } from "./capture.js";
 import type { Machine } from "./machine.js";
 import { startMicrobit } from "./microbit/machine.js";
+import { startQemuMicrobit } from "./microbit/qemu-machine.js";
 import { startPico } from "./pico/machine.js";
 
 export interface EmulationOptions {
@@ -19,8 +20,12 @@ export interface EmulationOptions {
   state?: string;
   /** A folder for what a bridge's printer receives. */
   spool?: string;
+  /** The host obeys no flow control, and hands XON and XOFF on to its client, as Linux's cdc-acm does. */
+  ignoreFlow?: boolean;
   onProblem?(message: string): void;
 }
+
+const MACHINES = { rp2040js: startPico, nrf51: startMicrobit, "qemu-microbit": startQemuMicrobit };
 
 function describe({ blockCount, blockSize, unitSize }: FlashGeometry): string {
   return `${blockCount} blocks of ${blockSize} bytes in units of ${unitSize}`;
@@ -82,7 +87,7 @@ export class Emulation {
 
   async #start(
     firmware: Firmware,
-    { port = 0, pty, state, spool, onProblem = () => undefined }: EmulationOptions,
+    { port = 0, pty, state, spool, ignoreFlow, onProblem = () => undefined }: EmulationOptions,
   ): Promise<void> {
     const { name, emulator, flash: geometry } = firmware.board;
     if (!emulator || !geometry) throw new UsageError(`${name} has no emulator`);
@@ -90,8 +95,13 @@ export class Emulation {
       onProblem(`${name} has no printer port, so its spool stays empty`);
     const capture = spool === undefined ? undefined : new PrinterCapture(new Spool(spool), onProblem);
     this.#cleanUps.push(() => capture?.finish());
-    const options = { flash: this.#openFlash(geometry, state), onPrinterData: capture?.receive, onFailure: this.#fail };
-    this.#machine = await (emulator === "rp2040js" ? startPico : startMicrobit)(firmware, options);
+    const options = {
+      flash: this.#openFlash(geometry, state),
+      onPrinterData: capture?.receive,
+      ignoreFlow,
+      onFailure: this.#fail,
+    };
+    this.#machine = await MACHINES[emulator](firmware, options);
     this.#cleanUps.push(() => this.#machine.close());
     await Promise.race([this.failure, undefined]);
     const uartPort = await (pty === undefined

@@ -6,6 +6,8 @@ export interface MachineOptions {
   flash: Flash;
   /** Gets what a bridge's printer receives. */
   onPrinterData?(bytes: Buffer): void;
+  /** The host obeys no flow control, and hands XON and XOFF on to its client, as Linux's cdc-acm does. */
+  ignoreFlow?: boolean;
   onFailure(error: Error): void;
 }
 

@@ -13,7 +13,8 @@ const board = (name) => () => [...missingPackages(loadBoard(name)), ...tools(BUI
 export const NEEDS = {
   c: board("posix"),
   pico: board("pico"),
-  microbit: () => [...board("microbit")(), ...tools({ "qemu-system-arm": "qemu-system-arm" })()],
+  microbit: board("microbit"),
+  qemu: tools({ "qemu-system-arm": "qemu-system-arm" }),
   pty: tools({ socat: "socat" }),
   git: tools({ git: "git" }),
   ghostscript: tools({ gs: "ghostscript" }),

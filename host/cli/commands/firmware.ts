@@ -16,5 +16,6 @@ export function addFirmwareCommands(program: Command): void {
     .description("build a board's image and boot it in an emulator")
     .option("--port <number>", "put its UART on this TCP port (default: 9100; 0 takes any)", portNumber)
     .option("--pty <link>", "put its UART on a pseudo-terminal, and link to that")
+    .option("--ignore-flow", "play a host that obeys neither RTS nor XOFF")
     .action(async (board, flags) => (await import("../firmware.js")).emulate(board, flags));
 }
