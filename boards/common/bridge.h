@@ -1,4 +1,4 @@
-// The main loop that the boards share: bytes from the host go to the module, its print data to the printer, and what
+// The main loop that the boards share: bytes from the hosts go to the module, its print data to the printer, and what
 // the printer's lines say becomes PJL status. A board fills and drains the rings, and calls bridge_step for ever.
 
 #ifndef BRIDGE_H
@@ -6,6 +6,10 @@
 
 #include "host_line.h"
 #include "micropjl.h"
+
+// How long a line must hold its level to count, and how long a printer may take nothing before that is reported.
+#define BRIDGE_SETTLE_MS 20
+#define BRIDGE_STALL_MS 10000
 
 typedef struct {
   host_line *host;
@@ -21,6 +25,9 @@ typedef struct {
   bool paper_out;
   bool printer_error;
   bool printer_offline;
+  bool printer_is_off;
+  // In place of the backlog, where an interrupt drains the ring: its `taken` less the backlog, read at one instant.
+  uint32_t (*printer_position)(void);
 } bridge_inputs;
 
 // A key's contact. It is debounced, and pressed briefly or for two seconds.
@@ -32,6 +39,9 @@ typedef struct {
 
 typedef enum { BRIDGE_PRESS_NONE, BRIDGE_PRESS_SHORT, BRIDGE_PRESS_LONG } bridge_press;
 
+// Before bridge_start: the host of the profile's next port, up to the fourth. `config->host` has the first.
+void bridge_add_host(host_line *line);
+
 // Returns what pjl_start does.
 int32_t bridge_start(const bridge_config *config, uint32_t now_ms);
 
@@ -40,8 +50,24 @@ bool bridge_step(const bridge_inputs *inputs);
 
 bool bridge_is_online(void);
 
-// Whether every reply so far has left the ring.
+bool bridge_has_paper(void);
+
+// Whether every reply so far has left the first host's ring.
 bool bridge_has_sent_all(void);
+
+// Whether a default has been written since the last call.
+bool bridge_take_settings_change(void);
+
+// Whether the printer has stalled, and is not waiting for paper or for its own online key.
+bool bridge_is_printer_stuck(void);
+
+// Whether the printer has been switched off with part of a job in it. Answer with bridge_give_up_printing.
+bool bridge_has_lost_printing(void);
+
+// Both cancel every job and empty the printer's ring, so its interrupt must be off. The first is the Reset key, after
+// which the printer's document is ended. The second is for a printer that will start afresh.
+void bridge_reset(void);
+void bridge_give_up_printing(void);
 
 bridge_press bridge_read_button(bridge_button *button, bool is_down, uint32_t now_ms);
 

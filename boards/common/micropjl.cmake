@@ -37,5 +37,6 @@ endfunction()
 # The device, and the main loop of bridge.h.
 function(micropjl_add_bridge target)
   micropjl_add_device(${target})
-  micropjl_add_sources(${target} ${MICROPJL_COMMON}/bridge.c ${MICROPJL_COMMON}/sheets.c ${MICROPJL_COMMON}/host_line.c)
+  micropjl_add_sources(${target} ${MICROPJL_COMMON}/bridge.c ${MICROPJL_COMMON}/sheets.c
+    ${MICROPJL_COMMON}/host_line.c ${MICROPJL_COMMON}/printer_watch.c)
 endfunction()

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef struct {
   uint8_t *bytes;
@@ -16,12 +17,14 @@ typedef struct {
 } ring;
 
 #define RING_OF(capacity) {(uint8_t[capacity]){0}, capacity, 0, 0}
+// Always, since an interrupt that runs from RAM must call nothing in flash.
+#define RING_INLINE static inline __attribute__((always_inline))
 #define RING_BARRIER() __asm__ volatile("" ::: "memory")
 
-static inline uint32_t ring_count(const ring *queue) { return queue->written - queue->taken; }
-static inline uint32_t ring_room(const ring *queue) { return queue->size - ring_count(queue); }
+RING_INLINE uint32_t ring_count(const ring *queue) { return queue->written - queue->taken; }
+RING_INLINE uint32_t ring_room(const ring *queue) { return queue->size - ring_count(queue); }
 
-static inline uint8_t *ring_run(const ring *queue, uint32_t position, uint32_t limit, size_t *length) {
+RING_INLINE uint8_t *ring_run(const ring *queue, uint32_t position, uint32_t limit, size_t *length) {
   uint32_t offset = position & (queue->size - 1);
   *length = limit < queue->size - offset ? limit : queue->size - offset;
   RING_BARRIER();
@@ -29,33 +32,47 @@ static inline uint8_t *ring_run(const ring *queue, uint32_t position, uint32_t l
 }
 
 // The oldest bytes that lie in one piece. ring_drop then takes some of them.
-static inline uint8_t *ring_front(const ring *queue, size_t *length) {
+RING_INLINE uint8_t *ring_front(const ring *queue, size_t *length) {
   return ring_run(queue, queue->taken, ring_count(queue), length);
 }
 
-static inline void ring_drop(ring *queue, size_t count) {
+RING_INLINE void ring_drop(ring *queue, size_t count) {
   RING_BARRIER();
   queue->taken += (uint32_t)count;
 }
 
 // The free bytes that lie in one piece. ring_commit then adds some of them.
-static inline uint8_t *ring_back(const ring *queue, size_t *length) {
+RING_INLINE uint8_t *ring_back(const ring *queue, size_t *length) {
   return ring_run(queue, queue->written, ring_room(queue), length);
 }
 
-static inline void ring_commit(ring *queue, size_t count) {
+RING_INLINE void ring_commit(ring *queue, size_t count) {
   RING_BARRIER();
   queue->written += (uint32_t)count;
 }
 
-static inline bool ring_put(ring *queue, uint8_t byte) {
+// Returns how many bytes there was room for.
+RING_INLINE size_t ring_write(ring *queue, const uint8_t *bytes, size_t length) {
+  size_t total = 0;
+  for (int part = 0; part < 2; part++) {
+    size_t count;
+    uint8_t *room = ring_back(queue, &count);
+    if (count > length - total) count = length - total;
+    memcpy(room, bytes + total, count);
+    ring_commit(queue, count);
+    total += count;
+  }
+  return total;
+}
+
+RING_INLINE bool ring_put(ring *queue, uint8_t byte) {
   if (ring_room(queue) == 0) return false;
   queue->bytes[queue->written & (queue->size - 1)] = byte;
   ring_commit(queue, 1);
   return true;
 }
 
-static inline bool ring_get(ring *queue, uint8_t *byte) {
+RING_INLINE bool ring_get(ring *queue, uint8_t *byte) {
   if (ring_count(queue) == 0) return false;
   RING_BARRIER();
   *byte = queue->bytes[queue->taken & (queue->size - 1)];

@@ -1,4 +1,4 @@
-// The Pico's pins, and its drivers. docs/firmware.md has the wiring.
+// The Pico's pins, and its drivers. docs/bridge.md has the wiring.
 
 #ifndef PICO_BOARD_H
 #define PICO_BOARD_H
@@ -21,6 +21,7 @@ enum {
   PIN_PAPER_OUT = 18,
   PIN_ERROR_N = 19,
   PIN_SELECT = 20,
+  PIN_ACK_N = 21,
   PIN_BUTTON_N = 22,
   PIN_LED = 25,
 };
@@ -36,20 +37,57 @@ static inline void input_pulled(uint pin, bool is_up) {
   gpio_set_pulls(pin, is_up, !is_up);
 }
 
+// In this order, the pin never shows another level.
 static inline void output_at(uint pin, bool level) {
-  gpio_init(pin);
   gpio_put(pin, level);
   gpio_set_dir(pin, GPIO_OUT);
+  gpio_set_function(pin, GPIO_FUNC_SIO);
 }
 
-void host_uart_start(void);
+#define UART_RECEIVE_INTERRUPTS (UART_UARTIMSC_RXIM_BITS | UART_UARTIMSC_RTIM_BITS)
+
+typedef struct {
+  uint32_t baud;
+  bool uses_cts;
+  bool uses_xon_xoff;
+  char frame[3];  // Parity, data bits and stop bits, as in "N81"
+} uart_settings;
+
+// Its RX and CTS are the two pins after `tx_pin`.
+void uart_start(uart_inst_t *uart, uint tx_pin, const uart_settings *settings, void (*handler)(void));
+void uart_stop(uart_inst_t *uart, uint tx_pin);
+bool uart_settings_differ(const uart_settings *left, const uart_settings *right);
+
+// Call it again for other settings.
+void host_uart_start(const uart_settings *settings);
 // Makes the interrupt look at the rings again.
 void host_uart_service(void);
+bool host_uart_is_sending(void);
 
-// One of printer_serial.c and printer_parallel.c supplies these.
-void printer_start(void);
-void printer_service(void);
-// At most this many bytes have left the ring but not reached the printer.
-uint32_t printer_backlog(void);
+// A way to drain the printer's ring.
+typedef struct {
+  void (*start)(const uart_settings *settings);
+  // Forgets any bytes that had left the ring but not reached the printer.
+  void (*stop)(void);
+  // Looks at the ring again.
+  void (*service)(void);
+  // How many bytes the printer has surely taken, counted as the ring counts them.
+  uint32_t (*position)(void);
+  bool (*is_off)(void);
+} printer_port;
+
+extern const printer_port serial_printer;
+extern const printer_port parallel_printer;
+
+// Starts every port with the stored settings.
+void settings_start(void);
+// Puts changed settings into effect when their time has come.
+void settings_follow(void);
+// Stores the factory's line settings again, whatever the locks.
+void settings_restore_lines(void);
+
+const printer_port *printer_in_use(void);
+// Stops the port while the ring is changed under it.
+void printer_restart(void (*meanwhile)(void));
 
 #endif

@@ -1,17 +1,22 @@
-// A bridge that makes a plain printer speak PJL.
+// A bridge that makes a plain printer speak PJL, to hosts on USB and on a UART.
 
 #include <unistd.h>
 
 #include "board.h"
 #include "hardware/sync.h"
 #include "hardware/watchdog.h"
+#include "usb/usb.h"
 
 #define WATCHDOG_MS 8000
 #define WAKE_MS 10
+// The rings hold far more than comes in this time, and a pass for every few bytes would cost more than the bytes do.
+#define REST_US 1500
 // Wasm3 makes no tail calls on this core, so the stack grows far below the SDK's 2 KB, into RAM that must be free.
-#define STACK_ROOM (32 * 1024)
+#define STACK_ROOM (24 * 1024)
 
 ring printer = RING_OF(4096);
+
+static bridge_button button;
 
 static void restart(const char *reason) {
   (void)reason;
@@ -26,46 +31,72 @@ static bool wake(repeating_timer_t *timer) {
   return true;
 }
 
+// First of all, and whichever printer port is chosen: from reset these pins are pulled low, which asserts them.
+static void set_up_pins(void) {
+  output_at(PIN_STROBE_N, true);
+  output_at(PIN_HOST_RTS, true);
+  output_at(PIN_HOST_TX, true);
+  output_at(PIN_PRINTER_TX, true);
+  output_at(PIN_LED, false);
+  for (uint pin = PIN_DATA0; pin < PIN_DATA0 + 8; pin++) gpio_init(pin);
+  input_pulled(PIN_BUTTON_N, true);
+  // With nothing connected, a parallel printer reads as busy, so that nothing is reported as printed, and has no fault.
+  input_pulled(PIN_BUSY, true);
+  input_pulled(PIN_ACK_N, true);
+  input_pulled(PIN_PAPER_OUT, false);
+  input_pulled(PIN_ERROR_N, true);
+  input_pulled(PIN_SELECT, true);
+}
+
 // A brief press is Continue. A long one is Reset, which cancels every job, and drops what the printer has not taken.
 static void read_button(void) {
-  static bridge_button button;
   bridge_press press = bridge_read_button(&button, !gpio_get(PIN_BUTTON_N), now_ms());
   if (press == BRIDGE_PRESS_SHORT) pjl_press_key(PJL_KEY_CONTINUE);
-  if (press != BRIDGE_PRESS_LONG) return;
-  pjl_press_key(PJL_KEY_RESET);
-  uint32_t interrupts = save_and_disable_interrupts();
-  ring_drop(&printer, ring_count(&printer));
-  restore_interrupts(interrupts);
+  if (press == BRIDGE_PRESS_LONG) printer_restart(bridge_reset);
+}
+
+static bool step(void) {
+  const printer_port *port = printer_in_use();
+  // An Epson that is merely off line pulls /ERROR low, just as a jammed one does, so the lines never prove a jam.
+  bool is_busy = bridge_step(&(bridge_inputs){
+      .now_ms = now_ms(),
+      .printer_position = port->position,
+      .paper_out = gpio_get(PIN_PAPER_OUT),
+      .printer_offline = !gpio_get(PIN_SELECT) || !gpio_get(PIN_ERROR_N),
+      .printer_is_off = port->is_off(),
+  });
+  if (bridge_has_lost_printing()) printer_restart(bridge_give_up_printing);
+  gpio_put(PIN_LED, bridge_is_online());
+  usb_set_port_status(bridge_is_online(), bridge_has_paper());
+  return is_busy;
 }
 
 int main(void) {
   static const bridge_config config = {&host, &printer, &storage, restart, NULL};
   static repeating_timer_t timer;
+  set_up_pins();
   watchdog_enable(WATCHDOG_MS, true);
-  output_at(PIN_LED, false);
-  input_pulled(PIN_BUTTON_N, true);
-  // With nothing connected, these read as a printer that is ready.
-  input_pulled(PIN_PAPER_OUT, false);
-  input_pulled(PIN_ERROR_N, true);
-  input_pulled(PIN_SELECT, true);
-  host_uart_start();
-  printer_start();
+  bridge_add_host(&usb_printer);
+  bridge_add_host(&usb_serial);
   if (bridge_start(&config, now_ms()) < 0 || (uintptr_t)sbrk(0) > SRAM_END - STACK_ROOM) restart("no room");
+  if (!gpio_get(PIN_BUTTON_N)) {
+    settings_restore_lines();
+    button = (bridge_button){.is_down = true, .is_spent = true};
+  }
+  settings_start();
   add_repeating_timer_ms(WAKE_MS, wake, NULL, &timer);
 
   for (;;) {
     watchdog_update();
     read_button();
-    bool is_busy = bridge_step(&(bridge_inputs){
-        .now_ms = now_ms(),
-        .printer_backlog = printer_backlog(),
-        .paper_out = gpio_get(PIN_PAPER_OUT),
-        .printer_error = !gpio_get(PIN_ERROR_N),
-        .printer_offline = !gpio_get(PIN_SELECT),
-    });
-    gpio_put(PIN_LED, bridge_is_online());
+    bool is_busy = step();
     host_uart_service();
-    printer_service();
-    if (!is_busy) __wfi();
+    usb_service();
+    printer_in_use()->service();
+    settings_follow();
+    if (is_busy) continue;
+    absolute_time_t rested = make_timeout_time_us(REST_US);
+    __wfi();
+    sleep_until(rested);
   }
 }

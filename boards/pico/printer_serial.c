@@ -1,47 +1,54 @@
-// A printer on the second UART. It pauses the bridge with CTS or with XOFF, whichever it has.
+// A printer on the second UART. Its interrupt runs from RAM too: a printer at the host's speed that stood idle during
+// each erase would never catch up.
 
 #include "board.h"
 #include "hardware/irq.h"
 #include "hardware/sync.h"
 
-#if BOARD_PRINTER_SERIAL
-
-#define RECEIVE_INTERRUPTS (UART_UARTIMSC_RXIM_BITS | UART_UARTIMSC_RTIM_BITS)
 // The FIFO and the shift register.
 #define UART_CAPACITY 33
 
+static uart_settings line;
 static bool is_paused;
+static uint32_t surely_sent;
 
-static void on_interrupt(void) {
-  uart_hw_t *uart = uart_get_hw(uart1);
-  while (uart_is_readable(uart1)) {
-    uint32_t received = uart->dr;
-    if (received == HOST_LINE_XOFF || received == HOST_LINE_XON) is_paused = received == HOST_LINE_XOFF;
+static void __not_in_flash_func(on_interrupt)(void) {
+  while (!(uart1_hw->fr & UART_UARTFR_RXFE_BITS)) {
+    uint32_t received = uart1_hw->dr;
+    if (received == HOST_LINE_XOFF) is_paused = line.uses_xon_xoff;
+    if (received == HOST_LINE_XON) is_paused = false;
   }
   uint8_t byte;
-  while (!is_paused && uart_is_writable(uart1) && ring_get(&printer, &byte)) uart->dr = byte;
-  uart->imsc = RECEIVE_INTERRUPTS | (is_paused || uart_is_writable(uart1) ? 0 : UART_UARTIMSC_TXIM_BITS);
+  while (!is_paused && !(uart1_hw->fr & UART_UARTFR_TXFF_BITS) && ring_get(&printer, &byte)) uart1_hw->dr = byte;
+  bool waits_for_room = !is_paused && uart1_hw->fr & UART_UARTFR_TXFF_BITS;
+  uart1_hw->imsc = UART_RECEIVE_INTERRUPTS | (waits_for_room ? UART_UARTIMSC_TXIM_BITS : 0);
 }
 
-void printer_service(void) {
+static void service(void) {
   uint32_t interrupts = save_and_disable_interrupts();
   on_interrupt();
   restore_interrupts(interrupts);
 }
 
-uint32_t printer_backlog(void) { return uart_get_hw(uart1)->fr & UART_UARTFR_BUSY_BITS ? UART_CAPACITY : 0; }
-
-void printer_start(void) {
-  uart_init(uart1, BOARD_PRINTER_BAUD);
-  gpio_set_function(PIN_PRINTER_TX, GPIO_FUNC_UART);
-  gpio_set_function(PIN_PRINTER_RX, GPIO_FUNC_UART);
-  gpio_set_function(PIN_PRINTER_CTS, GPIO_FUNC_UART);
-  gpio_pull_up(PIN_PRINTER_RX);
-  gpio_pull_down(PIN_PRINTER_CTS);
-  uart_set_hw_flow(uart1, true, false);
-  irq_set_exclusive_handler(UART1_IRQ, on_interrupt);
-  uart_set_irqs_enabled(uart1, true, false);
-  irq_set_enabled(UART1_IRQ, true);
+// The UART says only whether it is empty, so until then it is taken to be full.
+static uint32_t position(void) {
+  uint32_t interrupts = save_and_disable_interrupts();
+  uint32_t at_least = printer.taken - (uart1_hw->fr & UART_UARTFR_BUSY_BITS ? UART_CAPACITY : 0);
+  restore_interrupts(interrupts);
+  if ((int32_t)(at_least - surely_sent) > 0) surely_sent = at_least;
+  return surely_sent;
 }
 
-#endif
+static void stop(void) { uart_stop(uart1, PIN_PRINTER_TX); }
+
+static void start(const uart_settings *settings) {
+  if (uart_settings_differ(&line, settings)) is_paused = false;
+  line = *settings;
+  surely_sent = printer.taken;
+  uart_start(uart1, PIN_PRINTER_TX, &line, on_interrupt);
+}
+
+// Its lines cannot tell.
+static bool is_off(void) { return false; }
+
+const printer_port serial_printer = {start, stop, service, position, is_off};

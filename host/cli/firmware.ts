@@ -36,7 +36,7 @@ export async function emulate(name: string, flags: FirmwareFlags & { port?: numb
   if (!loadBoard(name).emulator)
     throw new UsageError(`${name} has no emulator; build it with micropjl firmware, and run that`);
   if (flags.port !== undefined && flags.pty !== undefined)
-    throw new UsageError("the board has one UART: give --port or --pty, not both");
+    throw new UsageError("a cable has one end: give --port or --pty, not both");
   const built = await build(name, flags);
   const stop = interruption();
   const emulation = await Emulation.start(built, { ...flags, port: flags.port ?? RAW_PORT, onProblem: tell });

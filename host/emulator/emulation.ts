@@ -4,6 +4,7 @@ import type { Flash, FlashGeometry } from "../device/flash/flash.js";
 import { NorFlash } from "../device/flash/nor-flash.js";
 import { Spool } from "../device/spool.js";
 import type { Firmware } from "../firmware/build.js";
+import type { Via } from "./cable.js";
 import { uartOnPty, uartOnTcp } from "./cable-ends.js";
 import { PrinterCapture } from "./capture.js";
 import type { Machine } from "./machine.js";
@@ -12,7 +13,9 @@ import { startQemuMicrobit } from "./microbit/qemu-machine.js";
 import { startPico } from "./pico/machine.js";
 
 export interface EmulationOptions {
-  /** A TCP port on 127.0.0.1 for the UART. 0, the default, takes any. */
+  /** The cable that `port` or `pty` is. `uart` by default; the Pico also has `usb`, its printer, and `usb-serial`. */
+  via?: Via;
+  /** A TCP port on 127.0.0.1. 0, the default, takes any. */
   port?: number;
   /** Instead, a path at which to link to a pseudo-terminal. */
   pty?: string;
@@ -87,10 +90,11 @@ export class Emulation {
 
   async #start(
     firmware: Firmware,
-    { port = 0, pty, state, spool, ignoreFlow, onProblem = () => undefined }: EmulationOptions,
+    { via = "uart", port = 0, pty, state, spool, ignoreFlow, onProblem = () => undefined }: EmulationOptions,
   ): Promise<void> {
     const { name, emulator, flash: geometry } = firmware.board;
     if (!emulator || !geometry) throw new UsageError(`${name} has no emulator`);
+    if (via !== "uart" && emulator !== "rp2040js") throw new UsageError(`${name} takes only --via uart`);
     if (spool !== undefined && emulator !== "rp2040js")
       onProblem(`${name} has no printer port, so its spool stays empty`);
     const capture = spool === undefined ? undefined : new PrinterCapture(new Spool(spool), onProblem);
@@ -98,6 +102,7 @@ export class Emulation {
     const options = {
       flash: this.#openFlash(geometry, state),
       onPrinterData: capture?.receive,
+      via,
       ignoreFlow,
       onFailure: this.#fail,
     };

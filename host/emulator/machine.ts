@@ -1,9 +1,12 @@
 import type { Duplex } from "node:stream";
 import type { Flash } from "../device/flash/flash.js";
+import type { Via } from "./cable.js";
 
 export interface MachineOptions {
   /** The board's storage. */
   flash: Flash;
+  /** Which of the board's ports the machine's stream is. */
+  via?: Via;
   /** Gets what a bridge's printer receives. */
   onPrinterData?(bytes: Buffer): void;
   /** The host obeys no flow control, and hands XON and XOFF on to its client, as Linux's cdc-acm does. */
@@ -13,7 +16,7 @@ export interface MachineOptions {
 
 /** A board that is running in an emulator. */
 export interface Machine {
-  /** The host's end of the serial cable. It obeys the board's flow control, and holds the board back when not read. */
+  /** The host's end of the chosen cable. It obeys the board's flow control, and holds the board back when not read. */
   readonly uart: Duplex;
   pressContinue(): Promise<void>;
   /** As the reset button would. */

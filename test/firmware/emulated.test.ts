@@ -12,8 +12,8 @@ import { describeWith } from "../support/system.js";
 const patient = { timeoutMs: 120_000 };
 
 const BOARDS = [
-  { board: "pico", runtime: "wasm3", mustStayFree: 64 * 1024 },
-  { board: "pico", runtime: "aot", mustStayFree: 64 * 1024 },
+  { board: "pico", runtime: "wasm3", mustStayFree: 32 * 1024 },
+  { board: "pico", runtime: "aot", mustStayFree: 32 * 1024 },
   { board: "microbit", runtime: "aot", mustStayFree: 1024 },
 ];
 

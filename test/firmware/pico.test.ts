@@ -1,45 +1,14 @@
-// The image that users flash, on an emulated Pico, in emulated time.
-
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { PicoBoard } from "../../host/emulator/pico/board.js";
-import { loadRp2040js } from "../../host/emulator/pico/rp2040.js";
-import { buildFirmware, NorFlash, UEL } from "../../host/index.js";
+import { buildFirmware, UEL } from "../../host/index.js";
 import { bytesOf, download, pjl } from "../support/device.js";
 import { render, sampleDocument } from "../support/ghostscript.js";
 import { randomBytes } from "../support/random.js";
 import { realJobs } from "../support/real-jobs.js";
 import { describeWith } from "../support/system.js";
+import { bench } from "./bench.js";
 
 const PARALLEL = { printer: "parallel", flow: "xonxoff" };
-
-async function bench(runtime, settings = {}) {
-  const firmware = await buildFirmware("pico", { runtime, settings });
-  const board = new PicoBoard(await loadRp2040js(), firmware, new NorFlash(firmware.board.flash));
-  const replies = () => Buffer.from(board.replies).toString("latin1");
-  const runUntil = (isDone, each = () => undefined) => {
-    for (let ms = 0; !isDone(); ms += 10) {
-      if (ms > 30_000)
-        throw new Error(`still waiting after 30 emulated seconds, with ${JSON.stringify(replies().slice(-300))}`);
-      each(ms);
-      board.run(10);
-    }
-  };
-  const ask = (text, cue = "\f") => {
-    board.replies.length = 0;
-    board.send(bytesOf(text));
-    runUntil(() => replies().includes(cue));
-    return replies();
-  };
-  const press = (ms) => {
-    for (const isDown of [true, false]) {
-      board.setButton(isDown);
-      board.run(isDown ? ms : 50);
-    }
-  };
-  runUntil(() => board.isOnline);
-  return { board, replies, runUntil, ask, press };
-}
 
 /** Each job's bytes, and what of them must reach the printer. */
 function jobs() {
@@ -88,10 +57,10 @@ describeWith(["pico", "ghostscript"], "an emulated Pico", () => {
     ])(
       "passes jobs to its %s byte for byte, while the printer stalls and runs out of paper",
       async (_port, settings, usesXoff) => {
-        const { board, replies, runUntil } = await bench(runtime, settings);
+        const made = await bench(runtime, { ...settings, printerLanguage: "raw" });
         const all = jobs();
-        board.printer.change({ usesXoff });
-        board.send(
+        made.board.printer.change({ usesXoff });
+        made.uart.cable.send(
           Buffer.concat([
             bytesOf(pjl("USTATUS DEVICE=ON", "USTATUS JOB=ON", "JOB") + UEL),
             ...all.map(({ bytes }) => bytes),
@@ -99,81 +68,76 @@ describeWith(["pico", "ghostscript"], "an emulated Pico", () => {
           ]),
         );
         const lights = new Set();
-        runUntil(
-          () => replies().includes('END\r\nNAME="last"'),
+        made.runUntil(
+          () => made.uart.replies.includes('END\r\nNAME="last"'),
           (ms) => {
-            board.printer.change({ stalled: ms % 1500 > 700 && ms < 3000, paperOut: ms > 200 && ms < 900 });
-            lights.add(board.isOnline);
+            made.board.printer.change({ stalled: ms % 1500 > 700 && ms < 3000, paperOut: ms > 200 && ms < 900 });
+            lights.add(made.board.isOnline);
           },
         );
-        expect(Buffer.from(board.printed).equals(Buffer.concat(all.map(({ printed }) => printed)))).toBe(true);
-        expect(replies()).toMatch(/CODE=41000\r\nDISPLAY="PAPER OUT"\r\nONLINE=FALSE.*ONLINE=TRUE/s);
-        expect([replies().includes("30018"), board.printer.violations, lights.size, board.boots]).toEqual([
-          false,
-          [],
-          2,
-          1,
-        ]);
-        expect(Math.abs(board.baud / 115200 - 1)).toBeLessThan(0.001);
+        expect(Buffer.from(made.board.printed).equals(Buffer.concat(all.map(({ printed }) => printed)))).toBe(true);
+        expect(made.uart.replies).toMatch(/CODE=41000\r\nDISPLAY="PAPER OUT"\r\nONLINE=FALSE.*ONLINE=TRUE/s);
+        expect([
+          made.uart.replies.includes("30018"),
+          made.board.printer.violations,
+          lights.size,
+          made.board.boots,
+        ]).toEqual([false, [], 2, 1]);
+        expect(Math.abs(made.uart.cable.boardBaud / 115200 - 1)).toBeLessThan(0.001);
       },
     );
 
     test.each([{}, PARALLEL])("loses no byte of a download while it erases, with %j", async (settings) => {
-      const { ask } = await bench(runtime, settings);
+      const made = await bench(runtime, settings);
       const text = randomBytes(6000).toString("hex");
       expect(
-        ask(
-          pjl("USTATUS DEVICE=VERBOSE") + download("0:\\a", text) + pjl('FSUPLOAD NAME="0:\\a" OFFSET=0 SIZE=12000'),
-        ).split("\r\n")[1],
+        made.uart
+          .ask(
+            pjl("USTATUS DEVICE=VERBOSE") + download("0:\\a", text) + pjl('FSUPLOAD NAME="0:\\a" OFFSET=0 SIZE=12000'),
+          )
+          .split("\r\n")[1],
       ).toBe(`${text}\f`);
     });
   });
 
   test("holds END back until the printer has the last byte, answers meanwhile, and a long press gives the job up", async () => {
-    const { board, ask, replies, press } = await bench("aot");
-    board.printer.change({ stalled: true });
-    ask(`${pjl("JOB", "USTATUS JOB=ON")}${"page".repeat(30)}\f${UEL}${pjl("EOJ", "ECHO")}`);
-    board.run(10_100);
-    expect(replies()).toBe("@PJL ECHO\r\n\f");
-    expect(ask(pjl("INFO STATUS") + UEL)).toContain('CODE=10024\r\nDISPLAY="PRINTER BUSY"');
-    press(2100);
-    expect(replies()).toMatch(/CANCELED.*END\r\nPAGES=0/s);
-  });
-
-  test.each([
-    [{ error: true }, 42000],
-    [{ selected: false }, 40079],
-  ])("turns the printer's lines %j into %i", async (lines, code) => {
-    const { board, ask } = await bench("aot", PARALLEL);
-    board.printer.change(lines);
-    board.run(100);
-    expect([ask(pjl("INFO STATUS")), board.isOnline]).toEqual([expect.stringContaining(`CODE=${code}`), false]);
+    const made = await bench("aot");
+    made.board.printer.change({ stalled: true });
+    made.uart.ask(`${pjl("JOB", "USTATUS JOB=ON")}${"page".repeat(30)}\f${UEL}${pjl("EOJ", "ECHO")}`);
+    made.board.run(10_100);
+    expect(made.uart.replies).toBe("@PJL ECHO\r\n\f");
+    expect(made.uart.ask(pjl("INFO STATUS") + UEL)).toContain('CODE=10024\r\nDISPLAY="PRINTER BUSY"');
+    made.press(2100);
+    expect(made.uart.replies).toMatch(/CANCELED.*END\r\nPAGES=0/s);
   });
 
   test("reports an overrun, cancels that job, and takes the next", async () => {
-    const { board, ask, runUntil, replies } = await bench("aot");
-    ask(pjl("USTATUS DEVICE=ON", "USTATUS JOB=ON", "JOB"));
-    board.ignoresFlowControl = true;
-    board.printer.change({ stalled: true });
-    board.send(Buffer.alloc(9000, "x"));
-    runUntil(() => board.unsentBytes === 0);
-    board.printer.change({ stalled: false });
-    runUntil(() => replies().includes("RESOURCE_CANCELED"));
-    expect(replies()).toContain('CODE=30018\r\nDISPLAY="INPUT LOST"');
-    expect(ask(`${UEL}${pjl("EOJ", "JOB")}a\f${UEL}${pjl('EOJ NAME="next"')}`, 'NAME="next"')).not.toContain(
+    const made = await bench("aot");
+    made.uart.ask(pjl("USTATUS DEVICE=ON", "USTATUS JOB=ON", "JOB"));
+    made.uart.cable.obeysRts = false;
+    made.board.printer.change({ stalled: true });
+    made.uart.cable.send(Buffer.alloc(12000, "x"));
+    made.runUntil(() => made.uart.cable.unsentBytes === 0);
+    made.board.printer.change({ stalled: false });
+    made.runUntil(() => made.uart.replies.includes("RESOURCE_CANCELED"));
+    expect(made.uart.replies).toContain('CODE=30018\r\nDISPLAY="INPUT LOST"');
+    expect(made.uart.ask(`${UEL}${pjl("EOJ", "JOB")}a\f${UEL}${pjl('EOJ NAME="next"')}`, 'NAME="next"')).not.toContain(
       "CANCELED",
     );
-    expect(Buffer.from(board.printed).toString()).toMatch(/^x+a\f$/);
+    expect(Buffer.from(made.board.printed).toString()).toMatch(/^x+\fa\f$/);
   });
 
   test("reports line noise, and stores no file that it fell in", async () => {
-    const { board, ask, runUntil } = await bench("aot");
+    const made = await bench("aot");
     const input = bytesOf(download("0:\\a", "x".repeat(100)));
-    board.send(input.subarray(0, 100));
-    runUntil(() => board.unsentBytes === 0);
-    board.sendNoise();
+    made.uart.cable.send(input.subarray(0, 100));
+    made.runUntil(() => made.uart.cable.unsentBytes === 0);
+    made.uart.cable.sendNoise();
     expect(
-      ask(Buffer.concat([input.subarray(100), bytesOf(pjl('FSQUERY NAME="0:\\a"', "INFO STATUS"))]), "ONLINE"),
+      made.uart.ask(
+        Buffer.concat([input.subarray(100), bytesOf(pjl('FSQUERY NAME="0:\\a"', "INFO STATUS"))]),
+        "ONLINE",
+      ),
     ).toMatch(/FILEERROR=3.*CODE=30018/s);
   });
 
@@ -181,12 +145,12 @@ describeWith(["pico", "ghostscript"], "an emulated Pico", () => {
     ["a hang", hang],
     ["a trap", corruptModule],
   ])("restarts after %s, with its settings", async (_what, harm) => {
-    const { board, ask, runUntil } = await bench("aot");
-    ask(pjl("DEFAULT COPIES=5", "ECHO"));
-    harm(board.rp2040);
-    board.send(bytesOf(pjl("INQUIRE COPIES")));
-    runUntil(() => board.boots === 2 && board.isOnline);
-    expect(ask(UEL + pjl("DINQUIRE COPIES"), "DINQUIRE COPIES\r\n5\r\n\f")).toContain("5");
+    const made = await bench("aot");
+    made.uart.ask(pjl("DEFAULT COPIES=5", "ECHO"));
+    harm(made.board.rp2040);
+    made.uart.cable.send(bytesOf(pjl("INQUIRE COPIES")));
+    made.runUntil(() => made.board.boots === 2 && made.board.isOnline);
+    expect(made.uart.ask(UEL + pjl("DINQUIRE COPIES"), "DINQUIRE COPIES\r\n5\r\n\f")).toContain("5");
   });
 
   test.each(["wasm3", "aot"])(

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { VIAS } from "../../emulator/cable.js";
 import { portNumber, repeated, withJson, withProfile, withStorage } from "../options.js";
 
 export function addFirmwareCommands(program: Command): void {
@@ -14,8 +15,9 @@ export function addFirmwareCommands(program: Command): void {
     .action(async (board, flags) => (await import("../firmware.js")).firmware(board, flags));
   withStorage(boardCommand("emulate"))
     .description("build a board's image and boot it in an emulator")
-    .option("--port <number>", "put its UART on this TCP port (default: 9100; 0 takes any)", portNumber)
-    .option("--pty <link>", "put its UART on a pseudo-terminal, and link to that")
+    .addOption(new Option("--via <cable>", "the cable to use (default: uart)").choices(VIAS))
+    .option("--port <number>", "put that cable on this TCP port (default: 9100; 0 takes any)", portNumber)
+    .option("--pty <link>", "put that cable on a pseudo-terminal, and link to that")
     .option("--ignore-flow", "play a host that obeys neither RTS nor XOFF")
     .action(async (board, flags) => (await import("../firmware.js")).emulate(board, flags));
 }

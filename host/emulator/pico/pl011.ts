@@ -3,17 +3,17 @@
 
 import type { Peripheral, RP2040 } from "rp2040js";
 
-const [UARTDR, UARTFR, UARTIBRD, UARTFBRD, UARTCR, UARTIFLS, UARTIMSC, UARTMIS] = [
-  0, 0x18, 0x24, 0x28, 0x30, 0x34, 0x38, 0x40,
+const [UARTDR, UARTFR, UARTIBRD, UARTFBRD, UARTLCR_H, UARTCR, UARTIFLS, UARTIMSC, UARTMIS] = [
+  0, 0x18, 0x24, 0x28, 0x2c, 0x30, 0x34, 0x38, 0x40,
 ];
-const [BUSY, RXFE, TXFF, RXFF, TXFE] = [1 << 3, 1 << 4, 1 << 5, 1 << 6, 1 << 7];
-const CTSEN = 1 << 15;
+const [CTS, BUSY, RXFE, TXFF, RXFF, TXFE] = [1, 1 << 3, 1 << 4, 1 << 5, 1 << 6, 1 << 7];
+const [PEN, EPS, STP2, SPS] = [1 << 1, 1 << 2, 1 << 3, 1 << 7];
+const [UARTEN, CTSEN] = [1, 1 << 15];
 const [RXINTR, TXINTR, RTINTR] = [1 << 4, 1 << 5, 1 << 6];
 export const FRAMING_ERROR = 1 << 8;
 const OVERRUN_ERROR = 1 << 11;
 const FIFO_SIZE = 32;
 const FIFO_LEVELS = [4, 8, 16, 24, 28];
-export const BITS_PER_BYTE = 10;
 const TIMEOUT_BITS = 32;
 const [ALIAS_XOR, ALIAS_SET, ALIAS_CLEAR] = [1, 2, 3];
 
@@ -54,16 +54,39 @@ export class Pl011 implements Peripheral {
     return this.chip.clkPeri / (16 * (this.#register(UARTIBRD) + this.#register(UARTFBRD) / 64));
   }
 
-  get nanosPerByte(): number {
-    return (1e9 * BITS_PER_BYTE) / this.baud;
+  /** Parity, data bits and stop bits, as in N81. */
+  get frame(): string {
+    const control = this.#register(UARTLCR_H);
+    const parities = control & SPS ? "MS" : "OE";
+    return `${control & PEN ? parities[control & EPS ? 1 : 0] : "N"}${this.#dataBits}${control & STP2 ? 2 : 1}`;
+  }
+
+  get #dataBits(): number {
+    return 5 + ((this.#register(UARTLCR_H) >> 5) & 3);
+  }
+
+  get #nanosPerByte(): number {
+    const control = this.#register(UARTLCR_H);
+    return (1e9 * (1 + this.#dataBits + (control & PEN ? 1 : 0) + (control & STP2 ? 2 : 1))) / this.baud;
+  }
+
+  /** As the reset controller does. */
+  reset(): void {
+    this.#registers.clear();
+    this.#registers.set(UARTIFLS, 0x12);
+    this.#received.length = this.#toSend.length = 0;
+    this.#shifting = undefined;
+    this.#sent.cancel();
+    this.#updateInterrupt();
   }
 
   /** A byte has come off the wire, perhaps with `FRAMING_ERROR`. */
   deliver(byte: number): void {
+    if ((this.#register(UARTCR) & UARTEN) === 0) return;
     const isFull = this.#received.length === FIFO_SIZE;
     if (!isFull) this.#received.push(byte | (this.#hasOverrun ? OVERRUN_ERROR : 0));
     this.#hasOverrun = isFull;
-    this.#timedOut.schedule((this.nanosPerByte * TIMEOUT_BITS) / BITS_PER_BYTE);
+    this.#timedOut.schedule((1e9 * TIMEOUT_BITS) / this.baud);
     this.#updateInterrupt();
   }
 
@@ -72,7 +95,7 @@ export class Pl011 implements Peripheral {
     const isClear = (this.#register(UARTCR) & CTSEN) === 0 || this.peer.isReady();
     if (this.#shifting !== undefined || this.#toSend.length === 0 || !isClear) return;
     this.#shifting = this.#toSend.shift();
-    this.#sent.schedule(this.nanosPerByte);
+    this.#sent.schedule(this.#nanosPerByte);
     this.#updateInterrupt();
   }
 
@@ -88,7 +111,7 @@ export class Pl011 implements Peripheral {
 
   writeUint32(offset: number, value: number): void {
     if (offset !== UARTDR) this.#registers.set(offset, value);
-    else if (this.#toSend.length < FIFO_SIZE) this.#toSend.push(value & 0xff);
+    else if (this.#toSend.length < FIFO_SIZE) this.#toSend.push(value & ((1 << this.#dataBits) - 1));
     this.transmit();
     this.#updateInterrupt();
   }
@@ -109,7 +132,13 @@ export class Pl011 implements Peripheral {
     const [received, toSend] = [this.#received.length, this.#toSend.length];
     const isBusy = toSend > 0 || this.#shifting !== undefined;
     const ofReceiver = (received === 0 ? RXFE : 0) | (received === FIFO_SIZE ? RXFF : 0);
-    return ofReceiver | (toSend === 0 ? TXFE : 0) | (toSend === FIFO_SIZE ? TXFF : 0) | (isBusy ? BUSY : 0);
+    return (
+      ofReceiver |
+      (this.peer.isReady() ? CTS : 0) |
+      (toSend === 0 ? TXFE : 0) |
+      (toSend === FIFO_SIZE ? TXFF : 0) |
+      (isBusy ? BUSY : 0)
+    );
   }
 
   #pendingInterrupts(): number {
@@ -122,4 +151,24 @@ export class Pl011 implements Peripheral {
   #updateInterrupt(): void {
     this.chip.setInterrupt(this.irq, this.#pendingInterrupts() !== 0);
   }
+}
+
+const RESETS = 0x4000c;
+const UARTS = [
+  { address: 0x40034, irq: 20, resetBit: 1 << 22 },
+  { address: 0x40038, irq: 21, resetBit: 1 << 23 },
+] as const;
+
+/** Puts one in the place of rp2040js's. */
+export function attachUart(chip: RP2040, index: 0 | 1, peer: UartPeer): Pl011 {
+  const { address, irq, resetBit } = UARTS[index];
+  const uart = new Pl011(chip, irq, peer);
+  chip.peripherals[address] = uart;
+  const resets = chip.peripherals[RESETS] as Peripheral;
+  const write = resets.writeUint32.bind(resets);
+  resets.writeUint32 = (offset, value) => {
+    if (offset === 0 && value & resetBit) uart.reset();
+    write(offset, value);
+  };
+  return uart;
 }
