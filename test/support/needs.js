@@ -9,12 +9,18 @@ const tools =
     missingPackages({ tools: programs, libraries });
 const board = (name) => () => [...missingPackages(loadBoard(name)), ...tools(BUILD_TOOLS)()];
 
+export const CUPS_USB_BACKEND = "/usr/lib/cups/backend-available/usb";
+
 /** For each thing that a suite may need, the Debian packages that this machine lacks. */
 export const NEEDS = {
   c: board("posix"),
   pico: board("pico"),
   microbit: board("microbit"),
   qemu: tools({ "qemu-system-arm": "qemu-system-arm" }),
+  guest: () => [
+    ...tools({ "qemu-system-x86_64": "qemu-system-x86", cpio: "cpio", xz: "xz-utils", "apt-get": "apt" })(),
+    ...(existsSync(CUPS_USB_BACKEND) ? [] : ["cups"]),
+  ],
   pty: tools({ socat: "socat" }),
   git: tools({ git: "git" }),
   ghostscript: tools({ gs: "ghostscript" }),
