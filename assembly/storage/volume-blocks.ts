@@ -80,6 +80,17 @@ const CHECKED_AT = 8;
 const NAME_AT = 40;
 const DESCRIPTOR_SIZE = NAME_AT + MAX_NAME;
 
+/** One write, deletion or format. Its kind is that of its head, or `Data` if it has none. */
+@unmanaged
+class Operation {
+  sequence: i32 = 0;
+  kind: BlockKind = BlockKind.Data;
+  head: i32 = 0;
+  id: i32 = 0;
+  replaces: i32 = 0;
+}
+
+/** Its newest operation follows it in memory. */
 @unmanaged
 export class Volume {
   number: i32 = 0;
@@ -92,7 +103,14 @@ export class Volume {
   cursor: i32 = 0;
   /** No block is left over from an earlier operation. */
   isTidy: bool = false;
+
+  get newest(): Operation {
+    return changetype<Operation>(changetype<i32>(this) + OPERATION_AT);
+  }
 }
+
+const OPERATION_AT = 28;
+const VOLUME_STATE_SIZE: i32 = OPERATION_AT + i32(offsetof<Operation>());
 
 let volumes: i32 = 0;
 let descriptorAt: i32 = 0;
@@ -106,7 +124,7 @@ export let draft: Descriptor = changetype<Descriptor>(0);
 export let blockWriter: FlashWriter = changetype<FlashWriter>(0);
 
 export function volumeAt(number: i32): Volume {
-  return changetype<Volume>(volumes + number * i32(offsetof<Volume>()));
+  return changetype<Volume>(volumes + number * VOLUME_STATE_SIZE);
 }
 
 /** Returns whether the profile's volumes fit in the blocks from `firstBlock` on. */
@@ -114,7 +132,7 @@ export function layOutVolumes(firstBlock: i32): bool {
   if (profile(Field.VolumeCount) === 0) return true;
   descriptorAt = blockSize - roundUpToUnit(DESCRIPTOR_SIZE - MARK_SIZE);
   payloadSize = descriptorAt - roundUpToUnit(MARK_SIZE) - STAMP_SIZE;
-  volumes = reserve(profile(Field.VolumeCount) * i32(offsetof<Volume>()));
+  volumes = reserve(profile(Field.VolumeCount) * VOLUME_STATE_SIZE);
   seen = changetype<Descriptor>(reserve(DESCRIPTOR_SIZE));
   draft = changetype<Descriptor>(reserve(DESCRIPTOR_SIZE));
   blockWriter = changetype<FlashWriter>(reserve(i32(offsetof<FlashWriter>())));
@@ -225,42 +243,49 @@ function markDead(volume: Volume, block: i32): void {
   if (hasFailed) eraseAfterFailure(offsetOf(volume, block));
 }
 
-/** Finishes or undoes the newest operation, and counts the free blocks. */
-export function tidy(volume: Volume): void {
-  forgetFailure();
-  let newest = 0;
-  let head = NO_BLOCK;
-  let kind: i32 = BlockKind.Data;
-  let replaces = 0;
-  let appends = false;
+/** Finds the newest operation that has a live block. */
+function findNewest(volume: Volume): void {
+  const newest = volume.newest;
+  newest.sequence = 0;
+  newest.kind = BlockKind.Data;
   for (let block = 0; block < volume.blocks; block++) {
     const isUnmarked = look(volume, block);
-    const lowestOfInterest = isUnmarked ? newest : volume.sequence + 1;
+    const lowestOfInterest = isUnmarked ? newest.sequence : volume.sequence + 1;
     if (seen.sequence < lowestOfInterest || !isSound(volume, block)) continue;
     if (seen.sequence > volume.sequence) {
       volume.sequence = seen.sequence;
       volume.cursor = block;
     }
-    if (!isUnmarked || (seen.sequence === newest && seen.kind === BlockKind.Data)) continue;
-    newest = seen.sequence;
-    kind = seen.kind;
-    head = block;
-    replaces = seen.replaces;
-    appends = seen.replaces === seen.id;
+    if (!isUnmarked || (seen.sequence === newest.sequence && seen.kind === BlockKind.Data)) continue;
+    newest.sequence = seen.sequence;
+    newest.kind = seen.kind;
+    newest.head = block;
+    newest.id = seen.id;
+    newest.replaces = seen.replaces;
   }
+}
 
+/** Whether the operation leaves no use for the block in `seen`. */
+function isObsolete(operation: Operation): bool {
+  const isCommitted = operation.kind !== BlockKind.Data;
+  if (seen.sequence === operation.sequence) return !isCommitted;
+  if (operation.kind === BlockKind.Format) return true;
+  const isKeptByAppend = operation.id === operation.replaces && seen.kind === BlockKind.Data;
+  return isCommitted && seen.id === operation.replaces && !isKeptByAppend;
+}
+
+/** Finishes or undoes the newest operation, and counts the free blocks. */
+export function tidy(volume: Volume): void {
+  forgetFailure();
+  findNewest(volume);
   volume.freeBlocks = volume.blocks;
   for (let block = 0; block < volume.blocks; block++) {
     if (!isLive(volume, block)) continue;
-    let isObsolete = seen.id === replaces && !(appends && seen.kind === BlockKind.Data);
-    if (kind === BlockKind.Format) isObsolete = true;
-    if (seen.sequence === newest) isObsolete = kind === BlockKind.Data;
-    else if (kind === BlockKind.Data) isObsolete = false;
-    if (isObsolete) markDead(volume, block);
+    if (isObsolete(volume.newest)) markDead(volume, block);
     else volume.freeBlocks--;
   }
-  if (kind >= BlockKind.Deletion) {
-    markDead(volume, head);
+  if (volume.newest.kind >= BlockKind.Deletion) {
+    markDead(volume, volume.newest.head);
     volume.freeBlocks++;
   }
   volume.isTidy = !hasFailed;

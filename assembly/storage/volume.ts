@@ -27,12 +27,19 @@ export const ROOT = 0;
 /** The id of an entry that does not exist. */
 export const ABSENT = -1;
 
-/** The entry that was found last. */
-export let entryId: i32 = ROOT;
-export let entryIsDirectory: bool = false;
-export let entrySize: i32 = 0;
-/** Good until the volume is used again. */
-export let entryName: Span = EMPTY;
+/** A file or directory, or the place for one. */
+@unmanaged
+export class Entry {
+  volume: Volume = changetype<Volume>(0);
+  parent: i32 = 0;
+  /** Empty for the root. */
+  name: Span = EMPTY;
+  id: i32 = ABSENT;
+  size: i32 = 0;
+  /** Where its head is. */
+  block: i32 = 0;
+  isDirectory: bool = false;
+}
 
 /** The block that was read last, whose checksum need not be checked again. */
 let readVolume: Volume | null = null;
@@ -65,29 +72,31 @@ export function totalBytes(volume: Volume): i32 {
   return (volume.blocks - 1) * payloadSize;
 }
 
-export function selectRoot(): void {
-  entryId = ROOT;
-  entryIsDirectory = true;
+/** The first head in a directory from `block` on, which is then in `seen`; with that name, unless it is empty. */
+function findHead(volume: Volume, parent: i32, name: Span, block: i32): i32 {
+  for (; block < volume.blocks; block++) {
+    if (!look(volume, block) || seen.parent !== parent || seen.kind === BlockKind.Data) continue;
+    if ((name === EMPTY || equals(seen.name, name)) && isSound(volume, block)) return block;
+  }
+  return NO_BLOCK;
+}
+
+export function hasEntries(volume: Volume, directory: i32): bool {
+  return findHead(volume, directory, EMPTY, 0) !== NO_BLOCK;
 }
 
 /**
- * Finds a directory's first entry from `block` on; only the one with that name, unless `name` is empty. Returns the
- * block to go on from, or `NO_BLOCK`.
+ * Completes an entry of which the volume, parent and name are given, searching from `block` on. With an empty name it
+ * takes the first, whose name is good until the volume is used again. Returns whether there is one.
  */
-export function findEntry(volume: Volume, parent: i32, name: Span, block: i32): i32 {
-  for (; block < volume.blocks; block++) {
-    if (!look(volume, block) || seen.parent !== parent || seen.kind === BlockKind.Data) continue;
-    if ((name !== EMPTY && !equals(seen.name, name)) || !isSound(volume, block)) continue;
-    entryId = seen.id;
-    entryIsDirectory = seen.kind === BlockKind.Directory;
-    entrySize = seen.index * payloadSize + i32(seen.length);
-    entryName = seen.name;
-    return block + 1;
-  }
-  entryId = ABSENT;
-  entryIsDirectory = false;
-  entrySize = 0;
-  return NO_BLOCK;
+export function findEntry(entry: Entry, block: i32): bool {
+  entry.block = findHead(entry.volume, entry.parent, entry.name, block);
+  const exists = entry.block !== NO_BLOCK;
+  entry.id = exists ? seen.id : ABSENT;
+  entry.isDirectory = exists && seen.kind === BlockKind.Directory;
+  entry.size = exists ? seen.index * payloadSize + i32(seen.length) : 0;
+  if (entry.name === EMPTY) entry.name = seen.name;
+  return exists;
 }
 
 /** Searches onward from the last block read, because that is where a file's next block usually is. */
@@ -172,13 +181,11 @@ function copyOldTail(volume: Volume, position: i32, end: i32): Code {
   return Code.None;
 }
 
-/**
- * Starts to write `size` bytes in place of the entry found last, or after it if `appends`. Nothing changes for a
- * reader until `endWrite`.
- */
-export function beginWrite(volume: Volume, parent: i32, name: Span, size: i32, appends: bool): Code {
-  const exists = entryId !== ABSENT;
-  const oldSize = appends ? entrySize : 0;
+/** Starts to write `size` bytes in place of the entry, or after it. Nothing changes for a reader until `endWrite`. */
+export function beginWrite(entry: Entry, size: i32, appends: bool): Code {
+  const volume = entry.volume;
+  const exists = entry.id !== ABSENT;
+  const oldSize = appends ? entry.size : 0;
   const keptBlocks = greatest(0, oldSize - 1) / payloadSize;
   const keptSize = keptBlocks * payloadSize;
   // The spare block may be used by a write that frees one.
@@ -186,12 +193,12 @@ export function beginWrite(volume: Volume, parent: i32, name: Span, size: i32, a
   if (usableBlocks < 1 || size > usableBlocks * payloadSize - (oldSize - keptSize)) return Code.VolumeFull;
 
   draft.sequence = ++volume.sequence;
-  draft.id = exists && appends ? entryId : draft.sequence;
+  draft.id = exists && appends ? entry.id : draft.sequence;
   draft.index = keptBlocks;
-  draft.parent = parent;
-  draft.replaces = entryId;
+  draft.parent = entry.parent;
+  draft.replaces = entry.id;
   draft.volume = u8(volume.number);
-  draft.nameLength = lengthOf(copyTo(startOf(draft.name), name));
+  draft.nameLength = lengthOf(copyTo(startOf(draft.name), entry.name));
   writeVolume = volume;
   openBlock(volume);
   writeHasFailed = hasFailed;

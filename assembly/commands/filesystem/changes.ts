@@ -5,42 +5,33 @@ import { Command } from "../../base/profile-format";
 import { EMPTY, Span } from "../../base/span";
 import { isVolumeLocked, mayChangeDefaults } from "../../environment/security";
 import { report } from "../../status/unsolicited";
-import {
-  ABSENT,
-  beginWrite,
-  endWrite,
-  entryId,
-  entryIsDirectory,
-  findEntry,
-  flashOutcome,
-  isWriting,
-  writeBytes,
-} from "../../storage/volume";
-import { BlockKind, NO_BLOCK } from "../../storage/volume-blocks";
+import { ABSENT, beginWrite, endWrite, flashOutcome, hasEntries, isWriting, writeBytes } from "../../storage/volume";
+import { BlockKind } from "../../storage/volume-blocks";
 import { carriesFileData, Option } from "../../syntax/grammar";
 import { optionValue } from "../../syntax/options";
-import { endsInSeparator, leafName, parentId, resolve, volume } from "./pathname";
+import { resolve, Target } from "./pathname";
 import { runFileQuery } from "./queries";
 
+const target: Target = changetype<Target>(memory.data(WITH_VOLUME ? i32(offsetof<Target>()) : 1, 4));
+
 function writeEmptyHead(kind: BlockKind): Code {
-  const code = beginWrite(volume, parentId, leafName, 0, false);
+  const code = beginWrite(target, 0, false);
   return code === Code.None ? endWrite(kind) : code;
 }
 
 function beginDownload(appends: bool): Code {
-  if (entryIsDirectory) return Code.IsDirectory;
-  if (endsInSeparator) return Code.IllegalName;
+  if (target.isDirectory) return Code.IsDirectory;
+  if (target.endsInSeparator) return Code.IllegalName;
   const size = optionValue(Option.Size);
-  if (appends && size === 0 && entryId !== ABSENT) return Code.None;
-  return beginWrite(volume, parentId, leafName, size, appends);
+  if (appends && size === 0 && target.id !== ABSENT) return Code.None;
+  return beginWrite(target, size, appends);
 }
 
 function deleteEntry(): Code {
-  if (entryId === ABSENT) return Code.NoSuchFile;
-  if (leafName === EMPTY) return Code.RootNotDeletable;
-  if (entryIsDirectory) {
-    if (findEntry(volume, entryId, EMPTY, 0) !== NO_BLOCK) return Code.DirectoryNotEmpty;
-    findEntry(volume, parentId, leafName, 0);
+  if (target.id === ABSENT) return Code.NoSuchFile;
+  if (target.name === EMPTY) return Code.RootNotDeletable;
+  if (target.isDirectory) {
+    if (hasEntries(target.volume, target.id)) return Code.DirectoryNotEmpty;
     if (flashOutcome() !== Code.None) return Code.FlashFailed;
   }
   return writeEmptyHead(BlockKind.Deletion);
@@ -48,15 +39,15 @@ function deleteEntry(): Code {
 
 function changeVolume(command: Command): Code {
   const formats = command === Command.FsInit;
-  const code = resolve(optionValue(formats ? Option.Volume : Option.Name), formats);
+  const code = resolve(optionValue(formats ? Option.Volume : Option.Name), formats, target);
   if (code !== Code.None) return code;
   if (formats && !mayChangeDefaults()) return Code.Protected;
-  if (isVolumeLocked(volume.number)) return Code.WriteProtected;
+  if (isVolumeLocked(target.volume.number)) return Code.WriteProtected;
 
   if (carriesFileData(command)) return beginDownload(command === Command.FsAppend);
   if (command === Command.FsDelete) return deleteEntry();
-  if (formats) return leafName === EMPTY ? writeEmptyHead(BlockKind.Format) : Code.IllegalName;
-  return entryId === ABSENT ? writeEmptyHead(BlockKind.Directory) : Code.NameExists;
+  if (formats) return target.name === EMPTY ? writeEmptyHead(BlockKind.Format) : Code.IllegalName;
+  return target.id === ABSENT ? writeEmptyHead(BlockKind.Directory) : Code.NameExists;
 }
 
 export function runFileCommand(command: Command): void {

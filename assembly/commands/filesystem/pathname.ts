@@ -17,44 +17,32 @@ import {
   startsWith,
 } from "../../base/span";
 import { blockCount } from "../../storage/flash";
-import {
-  ABSENT,
-  entryId,
-  entryIsDirectory,
-  findEntry,
-  flashOutcome,
-  prepareVolume,
-  selectRoot,
-} from "../../storage/volume";
-import { MAX_NAME, Volume, volumeAt } from "../../storage/volume-blocks";
+import { ABSENT, Entry, findEntry, flashOutcome, prepareVolume, ROOT } from "../../storage/volume";
+import { MAX_NAME, volumeAt } from "../../storage/volume-blocks";
 
 export const MAX_PATH = 255;
 const MAX_ITEMS = 9;
 /** FAT marks a deleted entry with this byte. */
 const DELETED_MARK = 0xe5;
 
-/** Where the last pathname led. Its entry is the one that the volume found last, which may be `ABSENT`. */
-export let volume: Volume = changetype<Volume>(0);
-export let parentId: i32 = 0;
-/** The last item; empty for the root. */
-export let leafName: Span = EMPTY;
-export let endsInSeparator: bool = false;
-
-let rest: Span = EMPTY;
-let slashSeparates: bool = false;
-
-function isSeparator(byte: i32): bool {
-  return byte === char("\\") || (slashSeparates && byte === char("/"));
+/** Where a pathname leads. */
+@unmanaged
+export class Target extends Entry {
+  endsInSeparator: bool = false;
 }
 
-/** Takes the next item off `rest`. Its length is 0 at the end. */
-function nextItem(): Span {
-  const end = endOf(rest);
-  let start = startOf(rest);
-  while (start < end && isSeparator(byteAt(start))) start++;
+/** `first` is the byte after the volume's colon. */
+function isSeparator(byte: i32, first: i32): bool {
+  return byte === char("\\") || (byte === char("/") && byte === first && tolerates(Tolerance.SlashPaths));
+}
+
+/** The first of the items from `start` on. Its length is 0 if there is none. */
+function itemAt(items: Span, start: i32): Span {
+  const first = byteAt(startOf(items));
+  const end = endOf(items);
+  while (start < end && isSeparator(byteAt(start), first)) start++;
   let cursor = start;
-  while (cursor < end && !isSeparator(byteAt(cursor))) cursor++;
-  rest = between(cursor, end);
+  while (cursor < end && !isSeparator(byteAt(cursor), first)) cursor++;
   return between(start, cursor);
 }
 
@@ -70,30 +58,33 @@ function isLegal(item: Span): bool {
   return isLegalAtEdge(byteAt(startOf(item))) && isLegalAtEdge(byteAt(endOf(item) - 1));
 }
 
-function itemsAreLegal(): bool {
+function areLegal(items: Span): bool {
   let count = 0;
-  for (let item = nextItem(); hasBytes(item); item = nextItem()) {
-    if (++count > MAX_ITEMS || !isLegal(item)) return false;
+  for (let item = itemAt(items, startOf(items)); hasBytes(item); item = itemAt(items, endOf(item))) {
+    if (++count > MAX_ITEMS || !isLegal(item) || startOf(item) === startOf(items)) return false;
   }
   return true;
 }
 
-function followItems(): Code {
-  selectRoot();
-  leafName = EMPTY;
-  for (let item = nextItem(); hasBytes(item); item = nextItem()) {
-    if (entryId === ABSENT) return Code.NoSuchFile;
-    if (!entryIsDirectory) return Code.NotDirectory;
-    parentId = entryId;
-    leafName = item;
-    findEntry(volume, parentId, item, 0);
+function follow(items: Span, target: Target): Code {
+  target.id = ROOT;
+  target.isDirectory = true;
+  target.name = EMPTY;
+  target.endsInSeparator = true;
+  for (let item = itemAt(items, startOf(items)); hasBytes(item); item = itemAt(items, endOf(item))) {
+    if (target.id === ABSENT) return Code.NoSuchFile;
+    if (!target.isDirectory) return Code.NotDirectory;
+    target.parent = target.id;
+    target.name = item;
+    target.endsInSeparator = endOf(item) !== endOf(items);
+    findEntry(target, 0);
     if (flashOutcome() !== Code.None) return Code.FlashFailed;
   }
-  return endsInSeparator && entryId !== ABSENT && !entryIsDirectory ? Code.NotDirectory : Code.None;
+  return target.endsInSeparator && target.id !== ABSENT && !target.isDirectory ? Code.NotDirectory : Code.None;
 }
 
-/** Only the last item may be missing. With `colonIsOptional`, `0` names a volume too. */
-export function resolve(path: Span, colonIsOptional: bool): Code {
+/** Fills in `target`. Only the last item may be missing. With `colonIsOptional`, `0` names a volume too. */
+export function resolve(path: Span, colonIsOptional: bool, target: Target): Code {
   const start = startOf(path);
   const end = endOf(path);
   if (start === end) return Code.NameMissing;
@@ -101,22 +92,17 @@ export function resolve(path: Span, colonIsOptional: bool): Code {
   while (cursor < end && isDigit(byteAt(cursor))) cursor++;
   const digits = cursor - start;
   if (cursor < end ? byteAt(cursor++) !== char(":") : !colonIsOptional) return Code.IllegalName;
-  slashSeparates = byteAt(cursor) === char("/") && tolerates(Tolerance.SlashPaths);
-  if (digits === 0 || lengthOf(path) > MAX_PATH || (cursor < end && !isSeparator(byteAt(cursor))))
-    return Code.IllegalName;
+  const items = between(cursor, end);
+  if (digits === 0 || lengthOf(path) > MAX_PATH || !areLegal(items)) return Code.IllegalName;
 
-  endsInSeparator = isSeparator(byteAt(end - 1));
-  rest = between(cursor, end);
-  if (!itemsAreLegal()) return Code.IllegalName;
   const number = byteAt(start) - char("0");
   if (digits > 1 || number >= profile(Field.VolumeCount)) return Code.NoSuchVolume;
   if (blockCount === 0) return Code.VolumeUnavailable;
-  volume = volumeAt(number);
-  rest = between(cursor, end);
-  return prepareVolume(volume) === Code.None ? followItems() : Code.FlashFailed;
+  target.volume = volumeAt(number);
+  return prepareVolume(target.volume) === Code.None ? follow(items, target) : Code.FlashFailed;
 }
 
-export function resolveExisting(path: Span): Code {
-  const code = resolve(path, false);
-  return code === Code.None && entryId === ABSENT ? Code.NoSuchFile : code;
+export function resolveExisting(path: Span, target: Target): Code {
+  const code = resolve(path, false, target);
+  return code === Code.None && target.id === ABSENT ? Code.NoSuchFile : code;
 }

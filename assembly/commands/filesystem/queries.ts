@@ -11,37 +11,27 @@ import { beginMessage, clearMessage, put, putBoth, putByte, putText } from "../.
 import { beginLongReply, LongReply, MAX_PIECE, Port, send } from "../../status/ports";
 import { reportTo, sender } from "../../status/unsolicited";
 import { blockCount, forgetFailure } from "../../storage/flash";
-import {
-  ABSENT,
-  entryId,
-  entryIsDirectory,
-  entryName,
-  entrySize,
-  findEntry,
-  flashOutcome,
-  freeBytes,
-  readBytes,
-  readFault,
-  totalBytes,
-} from "../../storage/volume";
-import { NO_BLOCK, volumeAt } from "../../storage/volume-blocks";
+import { ABSENT, findEntry, flashOutcome, freeBytes, readBytes, readFault, totalBytes } from "../../storage/volume";
+import { volumeAt } from "../../storage/volume-blocks";
 import { allowedOptions, COMMAND_NAMES, Option } from "../../syntax/grammar";
 import { optionValue, usableOptions } from "../../syntax/options";
-import { MAX_PATH, resolveExisting, volume } from "./pathname";
+import { MAX_PATH, resolveExisting, Target } from "./pathname";
 
 const FIRST_FILE_ERROR = 32000;
 /** A listing's position counts up to block 0 through the entries `.` and `..`. */
 const FIRST_LISTING_POSITION = -2;
 
+const target: Target = changetype<Target>(memory.data(WITH_VOLUME ? i32(offsetof<Target>()) : 1, 4));
+
 function putEntryType(): void {
-  put(entryIsDirectory ? ascii(" TYPE=DIR\n") : ascii(" TYPE=FILE SIZE=%d\n"), entrySize);
+  put(target.isDirectory ? ascii(" TYPE=DIR\n") : ascii(" TYPE=FILE SIZE=%d\n"), target.size);
 }
 
 /** In a long reply, `item` is the volume and `source` the id of the file or directory. */
 function beginReading(kind: LongReply, position: i32, remaining: i32): bool {
   if (!beginLongReply(sender, kind)) return false;
-  sender.item = volume.number;
-  sender.source = entryId;
+  sender.item = target.volume.number;
+  sender.source = target.id;
   sender.position = position;
   sender.remaining = remaining;
   return true;
@@ -53,16 +43,18 @@ function composeEntry(port: Port): bool {
     put(ascii("%s TYPE=DIR\n"), first(ascii(".."), 3 + port.position++));
     return true;
   }
-  const next = findEntry(volumeAt(port.item), port.source, EMPTY, port.position);
-  if (next === NO_BLOCK) return false;
-  port.position = next;
-  putText(entryName);
+  target.volume = volumeAt(port.item);
+  target.parent = port.source;
+  target.name = EMPTY;
+  if (!findEntry(target, port.position)) return false;
+  port.position = target.block + 1;
+  putText(target.name);
   putEntryType();
   return true;
 }
 
 function beginListing(path: Span): Code {
-  if (!entryIsDirectory) return Code.NotDirectory;
+  if (!target.isDirectory) return Code.NotDirectory;
   let entry = optionValue(Option.Entry);
   beginMessage(ascii('FSDIRLIST NAME="%s"'), path);
   put(ascii(" ENTRY=%d\n"), entry);
@@ -73,16 +65,16 @@ function beginListing(path: Span): Code {
 }
 
 function checkReadable(offset: i32): Code {
-  if (entryIsDirectory) return Code.IsDirectory;
-  if (u32(offset) > u32(entrySize)) return Code.SeekFailed;
-  return offset < entrySize && readBytes(volume, entryId, offset, 1) === EMPTY ? readFault() : Code.None;
+  if (target.isDirectory) return Code.IsDirectory;
+  if (u32(offset) > u32(target.size)) return Code.SeekFailed;
+  return offset < target.size && readBytes(target.volume, target.id, offset, 1) === EMPTY ? readFault() : Code.None;
 }
 
 function beginUpload(path: Span): Code {
   const offset = optionValue(Option.Offset);
   const code = checkReadable(offset);
   if (code !== Code.None) return code;
-  const size = least(optionValue(Option.Size), entrySize - offset);
+  const size = least(optionValue(Option.Size), target.size - offset);
   beginMessage(ascii('FSUPLOAD FORMAT:BINARY NAME="%s"'), path);
   putBoth(ascii(" OFFSET=%d SIZE=%d\n"), offset, size);
   if (beginReading(LongReply.File, offset, size)) sender.holdsFileData = true;
@@ -91,7 +83,7 @@ function beginUpload(path: Span): Code {
 
 export function runFileQuery(command: Command): void {
   const path = optionValue(Option.Name);
-  let code = usableOptions === allowedOptions(command) ? resolveExisting(path) : Code.InvalidParameter;
+  let code = usableOptions === allowedOptions(command) ? resolveExisting(path, target) : Code.InvalidParameter;
   if (code === Code.None && command !== Command.FsQuery) {
     code = command === Command.FsUpload ? beginUpload(path) : beginListing(path);
     if (code === Code.None) return;
@@ -155,12 +147,12 @@ export function composeVolumeTable(): void {
 
 /** Fills `destination` as far as the file goes. Returns the count, or a 32xxx code negated. */
 export function readFileForEngine(path: Span, offset: i32, destination: Span): i32 {
-  let code = resolveExisting(path);
+  let code = resolveExisting(path, target);
   if (code === Code.None) code = checkReadable(offset);
   if (code !== Code.None) return -code;
-  const total = least(lengthOf(destination), entrySize - offset);
+  const total = least(lengthOf(destination), target.size - offset);
   for (let done = 0; done < total; ) {
-    const bytes = readBytes(volume, entryId, offset + done, total - done);
+    const bytes = readBytes(target.volume, target.id, offset + done, total - done);
     if (bytes === EMPTY) return -readFault();
     done += lengthOf(copyTo(startOf(destination) + done, bytes));
   }
