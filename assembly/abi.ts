@@ -163,8 +163,13 @@ export enum Writer {
 export enum StorageNotice {
   /** A newer format version wrote the flash. It is left untouched: no volume, and settings last until power-off. */
   NewerFormat = 0,
-  /** NVRAM could not be read or written. What changed lasts until power-off, or until a later write succeeds. */
+  /**
+   * NVRAM could not be written: what changed lasts until power-off, or until a later write succeeds. Or it could not be
+   * read at power-on: the locks are shut until it can.
+   */
   NvramFailed = 1,
   /** A block of a file is missing or fails its checksum. */
   FileDamaged = 2,
+  /** A read failed at power-on. The settings are known all the same. */
+  ReadFailed = 3,
 }

@@ -5,16 +5,14 @@ import {
   Activity,
   CancelTarget,
   Environment,
-  Event,
   JobResult,
   Key,
   Severity,
   StartError,
-  StorageNotice,
   Verdict,
   Writer,
 } from "./abi";
-import { notify, releaseHold } from "./base/application";
+import { releaseHold } from "./base/application";
 import { Code } from "./base/codes";
 import { memoryInUse, PAGE_SIZE, profileStart, reserve } from "./base/layout";
 import { clamp, greatest, least } from "./base/math";
@@ -27,9 +25,10 @@ import { readFileForEngine } from "./commands/filesystem/queries";
 import { tickTimedStatus } from "./commands/readback";
 import { readReplies } from "./commands/replies";
 import { changeSetting, copySetting, indexOfVariable } from "./commands/settings";
-import { loadFactoryDefaults, reserveEnvironments, resetCurrent } from "./environment/environments";
+import { recallAgain, recallAtPowerOn, tickRecall } from "./control/recall";
+import { loadFactoryDefaults, reserveEnvironments } from "./environment/environments";
 import { changeFontCount } from "./environment/fonts";
-import { defaultsFitInBlock, lifetimePages, loadStoredState } from "./environment/persistence";
+import { defaultsFitInBlock } from "./environment/persistence";
 import { panelMayCancel, tickSecurity } from "./environment/security";
 import { checkVariables, indexVariables } from "./environment/variables";
 import { reservePostScript } from "./pages/postscript";
@@ -53,9 +52,11 @@ import {
 import { clearPort, isWaiting, portAt, portCount, reservePorts, tickGracePeriod } from "./status/ports";
 import { sender, setSender } from "./status/unsolicited";
 import { prepareChecksums } from "./storage/checksum";
-import { leaveNewerFormatAlone, setGeometry } from "./storage/flash";
-import { layOutNvram } from "./storage/nvram";
-import { layOutVolumes, mountVolumes } from "./storage/volume-blocks";
+import { blockCount, setGeometry } from "./storage/flash";
+import { catchUpLedger, lifetimePages } from "./storage/ledger";
+import { eraseAheadOfLedger, layOutNvram } from "./storage/nvram";
+import { layOutVolumes, volumeAt, volumeCount } from "./storage/volume-blocks";
+import { eraseAheadInVolume } from "./storage/volume-writing";
 import { reserveLine } from "./stream/line";
 import {
   activePort,
@@ -118,7 +119,7 @@ export function start(profileLength: i32, memorySize: i32, blockSize: i32, block
   if (!setGeometry(blockSize, blockCount, unitSize)) return StartError.FlashGeometry;
   if (blockCount !== 0) {
     const nvramBlocks = layOutNvram();
-    const volumesFit = !WITH_VOLUME || layOutVolumes(nvramBlocks);
+    const volumesFit = !WITH_VOLUME || layOutVolumes(nvramBlocks, memorySize);
     if (!volumesFit || nvramBlocks > blockCount || !defaultsFitInBlock()) return StartError.FlashGeometry;
   }
   if (memoryInUse > memorySize) return StartError.OutOfMemory;
@@ -131,11 +132,8 @@ export function start(profileLength: i32, memorySize: i32, blockSize: i32, block
   setSender(portAt(0));
   loadFactoryDefaults();
   prepareChecksums();
-  if (leaveNewerFormatAlone()) notify(Event.StorageNotice, StorageNotice.NewerFormat);
-  loadStoredState();
-  if (WITH_VOLUME) mountVolumes();
-  resetCurrent();
   showReady(EMPTY);
+  recallAtPowerOn();
   return memoryInUse;
 }
 
@@ -151,6 +149,7 @@ export function windowSize(): i32 {
 
 /** Offers `length` bytes of the window from a port. Returns how many were taken; offer the rest again later. */
 export function feed(port: i32, length: i32): i32 {
+  recallAgain();
   return isPort(port) ? feedPort(port, window, lengthOf(inWindow(length))) : 0;
 }
 
@@ -186,6 +185,7 @@ export function tick(elapsedMs: i32): void {
   tickSecurity(elapsedMs);
   tickAutoContinue(elapsedMs);
   tickInput(elapsedMs);
+  tickRecall(elapsedMs);
   for (let index = 0; index < portCount(); index++) {
     tickGracePeriod(portAt(index), elapsedMs);
     tickTimedStatus(portAt(index), elapsedMs);
@@ -214,7 +214,21 @@ export function activity(): i32 {
 }
 
 export function pageCount(): i32 {
-  return lifetimePages;
+  return lifetimePages();
+}
+
+/**
+ * For a board that cannot listen during an erase, to call when it is idle. Erases one block that a later write would
+ * have to, or stores a page count that could not be stored. Returns whether it did, and so is worth calling again.
+ */
+export function eraseAhead(): bool {
+  if (blockCount === 0) return false;
+  if (eraseAheadOfLedger() || catchUpLedger()) return true;
+  // An upload may still be reading the blocks of a file that has been deleted.
+  for (let number = 0; WITH_VOLUME && number < volumeCount() && !sender.holdsFileData; number++) {
+    if (eraseAheadInVolume(volumeAt(number))) return true;
+  }
+  return false;
 }
 
 // The engine

@@ -11,10 +11,11 @@ import {
   noteSet,
   reloadModifiedPrint,
   resetCurrent,
+  storedDefaults,
   userDefault,
   valuesOf,
 } from "../environment/environments";
-import { storeDefaults } from "../environment/persistence";
+import { noteStoring, saveDefaults } from "../environment/persistence";
 import { mayChangeDefault, mayChangeDefaults, panelMayChange } from "../environment/security";
 import { getValue, isReadOnly, putValue, Values, Variable, variableAt, variableCount } from "../environment/variables";
 import { isAtBoundary, setNextJobId } from "../status/jobs";
@@ -54,8 +55,10 @@ function writeDefault(variable: Variable, isPermitted: bool): Code {
   const code = write(userDefault, variable);
   if (!isUsable(code)) return code;
   if (variable.flags & VariableFlag.NoSet || variable.role === Role.JobId) changeValue(current, variable, converted);
+  noteStoring(variable, converted);
+  changeValue(storedDefaults, variable, converted);
   notify(Event.DefaultChanged, 0, variable.name);
-  return storeDefaults(variable.role === Role.JobId) ? code : Code.CannotBeDone;
+  return saveDefaults() ? code : Code.CannotBeDone;
 }
 
 export function runAssignment(variable: Variable | null, isDefault: bool): void {
@@ -75,11 +78,14 @@ export function runInitialize(): void {
   for (let index = 0; index < variableCount(); index++) {
     const variable = variableAt(index);
     if (!isReadOnly(variable) && !(variable.flags & VariableFlag.Configuration)) {
-      putValue(userDefault, variable, getValue(factoryValues, variable));
+      const value = getValue(factoryValues, variable);
+      noteStoring(variable, value);
+      putValue(storedDefaults, variable, value);
+      putValue(userDefault, variable, value);
     }
   }
   resetCurrent();
-  if (!storeDefaults(true)) report(Code.CannotBeDone);
+  if (!saveDefaults()) report(Code.CannotBeDone);
 }
 
 /** Writes the parsed value on behalf of the device itself. Returns a diagnostic; see `isUsable`. */

@@ -7,13 +7,13 @@ import { first, hasBytes, Span } from "../base/span";
 import { countWords, findWord, firstWord, otherWords } from "../base/words";
 import { current } from "../environment/environments";
 import { highestValue, isAvailable, lowestValue } from "../environment/fonts";
-import { lifetimePages } from "../environment/persistence";
 import { isReadOnly, Variable, variableAt, variableCount } from "../environment/variables";
 import { printableLanguages } from "../printer/languages";
 import { beginMessage, put, putBoth, putLineEnd, putText } from "../status/message";
 import { putStatus } from "../status/panel";
 import { beginLongReply, LongReply, Port, send } from "../status/ports";
 import { sender } from "../status/unsolicited";
+import { lifetimePages } from "../storage/ledger";
 import { subject } from "../syntax/parser";
 import { composeVolumeTable } from "./filesystem/queries";
 import { putSubscriptions } from "./readback";
@@ -46,7 +46,7 @@ export function runInfo(): void {
       putStatus();
       break;
     case Category.PageCount:
-      put(ascii("PAGECOUNT=%d\n"), lifetimePages);
+      put(ascii("PAGECOUNT=%d\n"), lifetimePages());
       break;
     case Category.Memory:
       putBoth(ascii("TOTAL=%d\nLARGEST=%d\n"), profile(Field.MemoryFree), profile(Field.MemoryLargest));

@@ -10,6 +10,8 @@ import { findWord } from "../base/words";
 import { getValue, putValue, Values, Variable, variableCount, withRole } from "./variables";
 
 export let userDefault: Values = 0;
+/** User Default as NVRAM keeps it: without what a sensor, SET JOBID or a missing font has changed. */
+export let storedDefaults: Values = 0;
 export let current: Values = 0;
 
 let modifiedPrint: Values = 0;
@@ -20,6 +22,7 @@ let setFlags: i32 = 0;
 
 export function reserveEnvironments(): void {
   userDefault = reserve(profile(Field.EnvironmentSize));
+  storedDefaults = reserve(profile(Field.EnvironmentSize));
   current = reserve(profile(Field.EnvironmentSize));
   modifiedPrint = reserve(profile(Field.EnvironmentSize));
   if (isBridge()) setFlags = reserve(variableCount());
@@ -39,6 +42,7 @@ export function wasSet(variable: Variable): bool {
 
 export function loadFactoryDefaults(): void {
   memory.copy(userDefault, factoryValues, profile(Field.EnvironmentSize));
+  memory.copy(storedDefaults, factoryValues, profile(Field.EnvironmentSize));
 }
 
 export function reloadModifiedPrint(source: Values): void {

@@ -1,8 +1,9 @@
 // PCL's default font: which sources hold fonts, and the range of FONTNUMBER in each.
 
+import { clamp } from "../base/math";
 import { fontTable, profile } from "../base/profile";
 import { Field, FONT_SOURCE_SIZE, Role } from "../base/profile-format";
-import { current, userDefault } from "./environments";
+import { current, storedDefaults, userDefault } from "./environments";
 import { getValue, putValue, Values, Variable, withRole } from "./variables";
 
 @unmanaged
@@ -58,14 +59,28 @@ export function selectDefaultFont(values: Values): void {
   selectFirstFont(values);
 }
 
-export function replaceMissingFont(values: Values): void {
+/** Returns whether the selected font was missing. */
+export function replaceMissingFont(values: Values): bool {
   const fontNumber = withRole(Role.FontNumber);
-  if (fontNumber !== null && getValue(values, fontNumber) > highestValue(values, fontNumber)) selectDefaultFont(values);
+  const isMissing = fontNumber !== null && getValue(values, fontNumber) > highestValue(values, fontNumber);
+  if (isMissing) selectDefaultFont(values);
+  return isMissing;
+}
+
+function selectStoredFont(values: Values): void {
+  putValue(values, withRole(Role.FontSource), selectedSource(storedDefaults));
+  putValue(values, withRole(Role.FontNumber), getValue(storedDefaults, withRole(Role.FontNumber)));
 }
 
 export function changeFontCount(source: i32, count: i32): void {
   if (!isSource(source)) return;
-  sourceAt(source).count = u16(count);
+  sourceAt(source).count = u16(clamp(count, 0, 0xffff));
+  // An engine reports its fonts only after power-on, when the stored default has been found missing already.
+  const isAwaited = selectedSource(storedDefaults) === source && !replaceMissingFont(storedDefaults);
+  if (isAwaited && selectedSource(userDefault) !== source) {
+    selectStoredFont(userDefault);
+    selectStoredFont(current);
+  }
   replaceMissingFont(userDefault);
   replaceMissingFont(current);
 }

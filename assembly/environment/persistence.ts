@@ -1,45 +1,40 @@
-// Keeps User Default and the lifetime page count in NVRAM. Only values that differ from the factory's are stored,
+// Keeps the stored defaults in NVRAM. Only values that differ from the factory's are stored,
 // each under a key made from its name, so that they outlast a change of profile.
 //
 //   entry:  key | a number, the checksum of a keyword, or the length of the text that follows
 
 import { Event, StorageNotice } from "../abi";
 import { notify } from "../base/application";
-import { greatest, least } from "../base/math";
+import { least } from "../base/math";
 import { factoryValues } from "../base/profile";
-import { Kind, MAX_TEXT, Role, VariableFlag } from "../base/profile-format";
-import { lengthOf, Span } from "../base/span";
+import { Kind, MAX_TEXT, VariableFlag } from "../base/profile-format";
+import { EMPTY, lengthOf, Span, span, startOf } from "../base/span";
 import { wordAt } from "../base/words";
 import { checksum } from "../storage/checksum";
-import { blockCount, blockSize, bytesOf, forgetFailure, hasFailed, readWord } from "../storage/flash";
+import { blockCount, blockSize } from "../storage/flash";
 import {
+  advanceSequence,
   beginRecord,
-  counterRing,
   endRecord,
   mountRing,
+  NOWHERE,
   RECORD_OVERHEAD,
+  RECORD_TRIES,
   readPayload,
   recordWriter,
   settingsRing,
 } from "../storage/nvram";
-import { userDefault } from "./environments";
-import { getValue, hasValue, nameOfScope, putValue, Variable, variableAt, variableCount, withRole } from "./variables";
+import { storedDefaults, userDefault } from "./environments";
+import { replaceMissingFont } from "./fonts";
+import { putBackLocks, shutLocks } from "./security";
+import { getValue, hasValue, nameOfScope, putValue, Variable, variableAt, variableCount } from "./variables";
 
 const ENTRY_SIZE = 8;
-const COPIES = 2;
 /** The key's lowest bit says that text follows, so that an entry can be skipped without knowing its variable. */
 const TEXT_FOLLOWS = 1;
 
-export let lifetimePages: i32 = 0;
-
-let isAvailable: bool = false;
-/** The checksum of the entries in flash. */
-let storedDigest: i32 = 0;
-/** SET JOBID changes User Default too, but not what is stored. */
-let storedJobId: i32 = 0;
-/** What `encodeDefaults` found. */
-let digest: i32 = 0;
-let encodedLength: i32 = 0;
+/** `storedDefaults` may differ from what the flash holds. */
+let hasUnsavedChange: bool = false;
 
 function isStored(variable: Variable): bool {
   return (variable.flags & VariableFlag.NoDefault) === 0;
@@ -55,23 +50,21 @@ function encodeValue(variable: Variable, value: i32): i32 {
   return variable.kind === Kind.Text ? lengthOf(value) : value;
 }
 
-function emit(bytes: Span, toFlash: bool): void {
-  digest = checksum(digest, bytes);
-  encodedLength += lengthOf(bytes);
-  if (toFlash) recordWriter.write(bytes);
-}
-
-function encodeDefaults(toFlash: bool): void {
-  digest = 0;
-  encodedLength = 0;
+/** Returns the length of the entries. */
+function encodeDefaults(toFlash: bool): i32 {
+  let length = 0;
   for (let index = 0; index < variableCount(); index++) {
     const variable = variableAt(index);
-    const value = variable.role === Role.JobId ? storedJobId : getValue(userDefault, variable);
+    const value = getValue(storedDefaults, variable);
     if (!isStored(variable) || hasValue(factoryValues, variable, value)) continue;
-    emit(bytesOf(keyOf(variable)), toFlash);
-    emit(bytesOf(encodeValue(variable, value)), toFlash);
-    if (variable.kind === Kind.Text) emit(value, toFlash);
+    const text = variable.kind === Kind.Text ? value : EMPTY;
+    length += ENTRY_SIZE + lengthOf(text);
+    if (!toFlash) continue;
+    recordWriter.writeWord(keyOf(variable));
+    recordWriter.writeWord(encodeValue(variable, value));
+    recordWriter.write(text);
   }
+  return length;
 }
 
 /** Whether a record could hold them even if every one were changed. */
@@ -84,80 +77,79 @@ export function defaultsFitInBlock(): bool {
   return size <= blockSize;
 }
 
-function succeeded(): bool {
-  if (hasFailed) notify(Event.StorageNotice, StorageNotice.NvramFailed);
-  return !hasFailed;
-}
-
-function writeDefaults(): bool {
-  forgetFailure();
-  settingsRing.sequence++;
-  for (let copy = 0; copy < COPIES; copy++) {
-    beginRecord(settingsRing, encodedLength);
+function writeCopy(): bool {
+  const length = encodeDefaults(false);
+  for (let attempt = 0; attempt < RECORD_TRIES; attempt++) {
+    const place = beginRecord(settingsRing, length, attempt);
+    if (place === NOWHERE) continue;
     encodeDefaults(true);
-    endRecord(settingsRing);
+    if (endRecord(settingsRing, length, place)) return true;
   }
-  // What a failed write has left is not known, so the next one must happen whatever it holds.
-  storedDigest = hasFailed ? ~digest : digest;
-  return succeeded();
+  notify(Event.StorageNotice, StorageNotice.NvramFailed);
+  return false;
 }
 
-/** Writes nothing if nothing has changed. Returns false if the flash failed. */
-export function storeDefaults(withJobId: bool): bool {
-  if (!isAvailable) return true;
-  if (withJobId) storedJobId = getValue(userDefault, withRole(Role.JobId));
-  encodeDefaults(false);
-  return digest === storedDigest || writeDefaults();
+/** Call before `storedDefaults` is given the value. */
+export function noteStoring(variable: Variable, value: i32): void {
+  if (!hasValue(storedDefaults, variable, value)) hasUnsavedChange = true;
 }
 
-export function countPrintedPages(pages: i32): void {
-  lifetimePages += least(pages, i32.MAX_VALUE - lifetimePages);
-  if (!isAvailable) return;
-  forgetFailure();
-  counterRing.sequence++;
-  beginRecord(counterRing, 4);
-  recordWriter.writeWord(lifetimePages);
-  endRecord(counterRing);
-  succeeded();
+/** Writes nothing if nothing has changed. Returns false if there is flash, and it does not hold them. */
+export function saveDefaults(): bool {
+  if (blockCount === 0) return true;
+  if (!settingsRing.isKnown) return false;
+  if (!hasUnsavedChange) return true;
+  advanceSequence(settingsRing);
+  if (!writeCopy()) return false;
+  hasUnsavedChange = false;
+  writeCopy();
+  return true;
+}
+
+function restore(variable: Variable, value: i32): void {
+  putValue(storedDefaults, variable, value);
+  putValue(userDefault, variable, value);
 }
 
 /** A value that this profile does not allow leaves the factory's in place. */
-function restoreValue(variable: Variable, stored: i32, textOffset: i32): void {
+function restoreValue(variable: Variable, stored: i32, text: Span): void {
   if (variable.kind === Kind.Enumerated) {
     for (let choice = variable.high & 0xff; choice >= 0; choice--) {
-      if (encodeValue(variable, choice) === stored) putValue(userDefault, variable, choice);
+      if (encodeValue(variable, choice) === stored) restore(variable, choice);
     }
   } else if (stored >= variable.low && stored <= variable.high) {
-    putValue(userDefault, variable, variable.kind === Kind.Text ? readPayload(textOffset, stored) : stored);
+    restore(variable, variable.kind === Kind.Text ? text : stored);
   }
 }
 
-function restoreDefaults(): void {
-  let offset = settingsRing.payload;
-  while (offset + ENTRY_SIZE <= settingsRing.payloadEnd) {
-    const key = readWord(offset);
-    const stored = readWord(offset + 4);
+/** Returns false if the record cannot be read. */
+function restoreDefaults(): bool {
+  const end = settingsRing.payload + settingsRing.length;
+  for (let offset = settingsRing.payload; offset + ENTRY_SIZE <= end; ) {
+    const entry = readPayload(offset, least(ENTRY_SIZE + MAX_TEXT, end - offset));
+    if (entry === EMPTY) return false;
+    const key = load<i32>(startOf(entry));
+    const stored = load<i32>(startOf(entry), 4);
     const textLength = key & TEXT_FOLLOWS ? stored : 0;
-    offset += ENTRY_SIZE;
-    if (u32(textLength) > u32(least(MAX_TEXT, settingsRing.payloadEnd - offset))) return;
+    if (u32(textLength) > u32(lengthOf(entry) - ENTRY_SIZE)) break;
+    const text = span(startOf(entry) + ENTRY_SIZE, textLength);
     for (let index = 0; index < variableCount(); index++) {
       const variable = variableAt(index);
-      if (isStored(variable) && keyOf(variable) === key) restoreValue(variable, stored, offset);
+      if (isStored(variable) && keyOf(variable) === key) restoreValue(variable, stored, text);
     }
-    offset += textLength;
+    offset += ENTRY_SIZE + textLength;
   }
+  return true;
 }
 
-export function loadStoredState(): void {
+/** While the stored defaults are not known, neither are the locks, and so they are shut. */
+export function loadDefaults(): void {
+  if (settingsRing.isKnown) return;
+  putBackLocks();
   if (blockCount === 0) return;
-  mountRing(settingsRing);
-  mountRing(counterRing);
-  restoreDefaults();
-  if (counterRing.copies !== 0) lifetimePages = greatest(0, readWord(counterRing.payload));
-  // A record that could not be read may be the newest, and nothing may be written over it.
-  isAvailable = succeeded();
-  storedJobId = getValue(userDefault, withRole(Role.JobId));
-  encodeDefaults(false);
-  storedDigest = digest;
-  if (isAvailable && settingsRing.copies === 1) writeDefaults();
+  settingsRing.isKnown = mountRing(settingsRing) && restoreDefaults();
+  replaceMissingFont(userDefault);
+  if (!settingsRing.isKnown) shutLocks();
+  if (settingsRing.copies === 1) hasUnsavedChange = true;
+  saveDefaults();
 }

@@ -2,10 +2,12 @@
 
 import { greatest } from "../base/math";
 import { Role, VariableFlag } from "../base/profile-format";
-import { hasBytes } from "../base/span";
-import { userDefault } from "./environments";
-import { choiceOf, getValue, holds, isOn, Variable, withRole } from "./variables";
+import { hasBytes, Span } from "../base/span";
+import { findWord, NOT_FOUND } from "../base/words";
+import { storedDefaults, userDefault } from "./environments";
+import { choiceOf, getValue, holds, isOn, putValue, Variable, withRole } from "./variables";
 
+const UNMATCHABLE_PASSWORD = -1;
 const FREE_GUESSES = 5;
 /** At one guess in this time, trying every password takes 36 hours. */
 const GUESS_INTERVAL_MS = 2000;
@@ -64,4 +66,28 @@ export function isVolumeLocked(number: i32): bool {
 
 export function panelMayCancel(): bool {
   return !holds(userDefault, Role.CpLock, ascii("MAXIMUM"));
+}
+
+function shutLock(role: Role, choice: Span): void {
+  const lock = withRole(role);
+  if (lock !== null && findWord(lock.low, choice) !== NOT_FOUND)
+    putValue(userDefault, lock, findWord(lock.low, choice));
+}
+
+/** Until `putBackLocks`. Nothing of this is stored. */
+export function shutLocks(): void {
+  putValue(userDefault, withRole(Role.Password), UNMATCHABLE_PASSWORD);
+  shutLock(Role.DiskLock, ascii("ON"));
+  shutLock(Role.CpLock, ascii("ON"));
+  shutLock(Role.CpLock, ascii("MAXIMUM"));
+}
+
+function putBack(role: Role): void {
+  putValue(userDefault, withRole(role), getValue(storedDefaults, withRole(role)));
+}
+
+export function putBackLocks(): void {
+  putBack(Role.Password);
+  putBack(Role.DiskLock);
+  putBack(Role.CpLock);
 }

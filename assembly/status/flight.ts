@@ -8,7 +8,7 @@ import { profile } from "../base/profile";
 import { Field, MAX_TEXT } from "../base/profile-format";
 import { copyTo, EMPTY, hasBytes, lengthOf, Span, span } from "../base/span";
 import { wordAt } from "../base/words";
-import { countPrintedPages } from "../environment/persistence";
+import { countPrintedPages } from "../storage/ledger";
 import { beginMessage, put } from "./message";
 import { dismiss, Slot } from "./panel";
 import { Ustatus } from "./ports";

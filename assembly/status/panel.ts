@@ -30,8 +30,9 @@ export enum Slot {
   JobDisplay,
   Offline,
   Message,
+  Nvram,
   FirstOfEngine,
-  Shown = 10,
+  Shown = FirstOfEngine + 6,
   Count,
 }
 

@@ -6,6 +6,7 @@
 // Normal: all that is queued fits. Waiting: it does not, or a long reply is unfinished, and the parser stalls.
 // Discarding: the host read nothing for the grace period, so messages are dropped whole until the queue drains.
 
+import { Code } from "../base/codes";
 import { reserve } from "../base/layout";
 import { greatest, least } from "../base/math";
 import { portTable, profile, requireRange } from "../base/profile";
@@ -61,6 +62,7 @@ export class Port {
   position: i32 = 0;
   remaining: i32 = 0;
   source: i32 = 0;
+  fault: Code = Code.None;
   // `clearPort` stops here.
   queue: i32 = 0;
   capacity: i32 = 0;

@@ -1,6 +1,5 @@
 // The flash, as both stores use it: its geometry, the stamp that starts every block, and writing in whole units.
 
-import { reserve } from "../base/layout";
 import { greatest, least } from "../base/math";
 import { copyTo, first, hasBytes, lengthOf, Span, skip, span } from "../base/span";
 import { flashErase, flashProgram, flashRead } from "../env";
@@ -12,12 +11,13 @@ const MAX_BLOCK = 32768;
 const MAX_UNIT = 256;
 /** Enough for the longest setting, and for programming small units many at a time. */
 const MIN_BUFFER = 128;
+const READ_TRIES = 3;
 export const ERASED: i32 = -1;
 
 /** `P`, a letter for the store, the version, and its complement, which no torn write can get right. */
 const STAMP: i32 = char("P") | (FORMAT_VERSION << 16) | (~FORMAT_VERSION << 24);
 export const SETTINGS_STAMP: i32 = STAMP | (char("S") << 8);
-export const COUNTER_STAMP: i32 = STAMP | (char("C") << 8);
+export const LEDGER_STAMP: i32 = STAMP | (char("C") << 8);
 export const VOLUME_STAMP: i32 = STAMP | (char("V") << 8);
 export const STAMP_SIZE = 4;
 
@@ -26,8 +26,8 @@ export let blockSize: i32 = 0;
 export let blockCount: i32 = 0;
 export let unitSize: i32 = 1;
 export let bufferSize: i32 = 0;
-/** An operation has failed since `forgetFailure`. No later one changes the flash. */
-export let hasFailed: bool = false;
+/** Some read has needed a second try, or has failed. */
+export let hasMisread: bool = false;
 
 const word: i32 = i32(memory.data(4, 4));
 
@@ -51,18 +51,35 @@ export function roundUpToUnit(size: i32): i32 {
   return (size + unitSize - 1) & -unitSize;
 }
 
-export function forgetFailure(): void {
-  hasFailed = false;
+/** Returns whether one of a few tries worked. */
+export function readFlash(offset: i32, address: i32, length: i32): bool {
+  for (let tries = 0; tries < READ_TRIES; tries++) {
+    if (flashRead(offset, address, length) === 0) return true;
+    hasMisread = true;
+  }
+  return false;
 }
 
-export function readFlash(offset: i32, address: i32, length: i32): Span {
-  if (flashRead(offset, address, length) !== 0) hasFailed = true;
-  return span(address, length);
+export enum Match {
+  Same,
+  Different,
+  Unreadable,
 }
 
-export function readWord(offset: i32): i32 {
-  readFlash(offset, word, 4);
-  return load<i32>(word);
+export function compareWord(offset: i32, expected: i32): Match {
+  if (!readFlash(offset, word, 4)) return Match.Unreadable;
+  return load<i32>(word) === expected ? Match.Same : Match.Different;
+}
+
+/** Reads through `buffer`, which holds `bufferSize` bytes. */
+export function compareChecksum(offset: i32, length: i32, buffer: i32, expected: i32): Match {
+  let crc = 0;
+  for (let done = 0; done < length; done += bufferSize) {
+    const count = least(bufferSize, length - done);
+    if (!readFlash(offset + done, buffer, count)) return Match.Unreadable;
+    crc = checksum(crc, span(buffer, count));
+  }
+  return crc === expected ? Match.Same : Match.Different;
 }
 
 /** The bytes of a 32-bit value, good until the next word is read or written. */
@@ -71,19 +88,18 @@ export function bytesOf(value: i32): Span {
   return span(word, 4);
 }
 
-export function eraseBlock(offset: i32): void {
-  if (!hasFailed && flashErase(offset) !== 0) hasFailed = true;
+export function eraseBlock(offset: i32): bool {
+  return flashErase(offset) === 0;
 }
 
-/** Makes sure of a block whose last program failed. The failure stands. */
-export function eraseAfterFailure(offset: i32): void {
-  flashErase(offset);
+export function startsUsed(block: i32): bool {
+  return compareWord(block, ERASED) === Match.Different;
 }
 
 /** Gives up the whole flash if a newer format has stamped any block, since that format's layout is unknown. */
 export function leaveNewerFormatAlone(): bool {
   for (let block = 0; block < blockCount; block++) {
-    const stamp = readWord(block * blockSize);
+    const stamp = readFlash(block * blockSize, word, 4) ? load<i32>(word) : 0;
     const version = (stamp >>> 16) & 0xff;
     if ((stamp & 0xff) === char("P") && version > FORMAT_VERSION && version + (stamp >>> 24) === 0xff) {
       blockCount = 0;
@@ -102,46 +118,39 @@ export class FlashWriter {
   filled: i32 = 0;
   /** Of all bytes since `seek`. */
   crc: i32 = 0;
-
-  reserveBuffer(): void {
-    this.buffer = reserve(bufferSize);
-  }
+  /** A program has failed since `seek`. The buffer still holds its bytes, and no more are taken. */
+  hasFailed: bool = false;
 
   seek(offset: i32): void {
     this.offset = offset;
     this.filled = 0;
     this.crc = 0;
+    this.hasFailed = false;
   }
 
-  write(data: Span): void {
-    this.crc = checksum(this.crc, data);
-    while (hasBytes(data)) {
-      const count = lengthOf(copyTo(this.buffer + this.filled, first(data, bufferSize - this.filled)));
-      data = skip(data, count);
-      this.filled += count;
-      if (this.filled === bufferSize) this.flush();
+  /** Returns what it could not take. */
+  write(data: Span): Span {
+    while (hasBytes(data) && (this.filled < bufferSize || this.flush())) {
+      const part = copyTo(this.buffer + this.filled, first(data, bufferSize - this.filled));
+      this.crc = checksum(this.crc, part);
+      this.filled += lengthOf(part);
+      data = skip(data, lengthOf(part));
     }
+    return data;
   }
 
   writeWord(value: i32): void {
     this.write(bytesOf(value));
   }
 
-  /** Pads to the end of a unit. */
-  flush(): void {
+  /** Pads to the end of a unit. Returns whether all since `seek` is in the flash. */
+  flush(): bool {
     const length = roundUpToUnit(this.filled);
     memory.fill(this.buffer + this.filled, 0xff, length - this.filled);
-    if (length > 0 && !hasFailed && flashProgram(this.offset, this.buffer, length) !== 0) hasFailed = true;
+    this.hasFailed = this.hasFailed || flashProgram(this.offset, this.buffer, length) !== 0;
+    if (this.hasFailed) return false;
     this.offset += length;
     this.filled = 0;
+    return true;
   }
-}
-
-/** Reads through `buffer`, which holds `bufferSize` bytes. */
-export function checksumOfFlash(offset: i32, length: i32, buffer: i32): i32 {
-  let crc = 0;
-  for (let done = 0; done < length; done += bufferSize) {
-    crc = checksum(crc, readFlash(offset + done, buffer, least(bufferSize, length - done)));
-  }
-  return crc;
 }

@@ -3,36 +3,36 @@
 //   block:  stamp | payload | dead mark (the end of a unit) | descriptor
 //
 // A file is some data blocks and one head, which holds its name and its last bytes. All blocks that one operation
-// writes share a sequence number, and its head comes last: sealing the head commits it. `tidy` then marks dead what
-// the head replaced, or, if there is no head, what the operation had written. It is the same after a power cut.
+// writes share a sequence number, and its head comes last: sealing the head commits it.
 
-import { reserve } from "../base/layout";
-import { least } from "../base/math";
+import { memoryInUse, reserve } from "../base/layout";
+import { greatest, least } from "../base/math";
 import { profile, volumeTable } from "../base/profile";
 import { Field, VOLUME_SIZE } from "../base/profile-format";
-import { Span, span } from "../base/span";
+import { EMPTY, Span, span } from "../base/span";
 import { checksum } from "./checksum";
 import {
   blockCount,
   blockSize,
   bufferSize,
-  checksumOfFlash,
+  compareChecksum,
+  compareWord,
   ERASED,
-  eraseAfterFailure,
   eraseBlock,
   FlashWriter,
-  forgetFailure,
-  hasFailed,
+  Match,
   readFlash,
-  readWord,
   roundUpToUnit,
   STAMP_SIZE,
   VOLUME_STAMP,
 } from "./flash";
+import { isRetired } from "./ledger";
 
 export const MAX_NAME = 100;
 export const NO_BLOCK = -1;
-/** One for an entry, and one that is kept free so that a deletion can always be committed. */
+/** The id of the root directory. */
+export const ROOT = 0;
+/** One for an entry, and one that is kept free so that a deletion can be committed in one step. */
 const MIN_BLOCKS = 2;
 
 export enum BlockKind {
@@ -75,48 +75,67 @@ export class Descriptor {
   }
 }
 
-const MARK_SIZE = 4;
+export const MARK_SIZE = 4;
+/** The dead mark of a block whose bytes were once part of their file. An upload that has begun may still read them. */
+export const SUPERSEDED_MARK: i32 = 0x2d4b6953;
 const CHECKED_AT = 8;
-const NAME_AT = 40;
+export const NAME_AT = 40;
 const DESCRIPTOR_SIZE = NAME_AT + MAX_NAME;
 
-/** One write, deletion or format. Its kind is that of its head, or `Data` if it has none. */
-@unmanaged
-class Operation {
-  sequence: i32 = 0;
-  kind: BlockKind = BlockKind.Data;
-  head: i32 = 0;
-  id: i32 = 0;
-  replaces: i32 = 0;
+export enum Standing {
+  /** Erased, torn, undone, or another volume's. */
+  Free,
+  /** Free, and marked with `SUPERSEDED_MARK`. */
+  Superseded,
+  /** Not marked, but the newest operation leaves no use for it. */
+  Obsolete,
+  Live,
+  /** Never to be read or written, until a format. */
+  Retired,
+  Unreadable,
 }
 
-/** Its newest operation follows it in memory. */
+export enum Tidiness {
+  /** Not every block has been read yet, so a newer operation may have been missed. */
+  Unread,
+  /** Some block may be obsolete, or unreadable. */
+  Untidy,
+  Tidy,
+}
+
 @unmanaged
 export class Volume {
   number: i32 = 0;
   firstBlock: i32 = 0;
   blocks: i32 = 0;
   freeBlocks: i32 = 0;
+  /** As the last sweep counted them, and at least 1 if a read has failed since. */
+  unreadableBlocks: i32 = 0;
   /** The highest ever seen, in dead blocks too, so that no id is used twice. */
   sequence: i32 = 0;
   /** The block taken last. Taking them in turn spreads the wear. */
   cursor: i32 = 0;
-  /** No block is left over from an earlier operation. */
-  isTidy: bool = false;
-
-  get newest(): Operation {
-    return changetype<Operation>(changetype<i32>(this) + OPERATION_AT);
-  }
+  tidiness: Tidiness = Tidiness.Unread;
+  /** The block that was read last, the part of a file that it holds, and how many bytes; none if it may have changed. */
+  readBlock: i32 = 0;
+  readId: i32 = 0;
+  readIndex: i32 = 0;
+  readLength: i32 = 0;
+  /** The newest operation that is over. Its kind is that of its head, or `Data` if it has none and so is undone. */
+  newestSequence: i32 = 0;
+  newestKind: BlockKind = BlockKind.Data;
+  newestReplaces: i32 = 0;
+  newestAppends: bool = false;
 }
 
-const OPERATION_AT = 28;
-const VOLUME_STATE_SIZE: i32 = OPERATION_AT + i32(offsetof<Operation>());
+const VOLUME_STATE_SIZE: i32 = (i32(offsetof<Volume>()) + 3) & ~3;
 
 let volumes: i32 = 0;
-let descriptorAt: i32 = 0;
 let readBuffer: i32 = 0;
 
+export let descriptorAt: i32 = 0;
 export let payloadSize: i32 = 0;
+export let firstVolumeBlock: i32 = 0;
 /** What `look` saw last. */
 export let seen: Descriptor = changetype<Descriptor>(0);
 /** The descriptor of the block being written. */
@@ -127,166 +146,114 @@ export function volumeAt(number: i32): Volume {
   return changetype<Volume>(volumes + number * VOLUME_STATE_SIZE);
 }
 
+export function volumeCount(): i32 {
+  return blockCount !== 0 ? profile(Field.VolumeCount) : 0;
+}
+
 /** Returns whether the profile's volumes fit in the blocks from `firstBlock` on. */
-export function layOutVolumes(firstBlock: i32): bool {
-  if (profile(Field.VolumeCount) === 0) return true;
+export function layOutVolumes(firstBlock: i32, memorySize: i32): bool {
+  if (volumeCount() === 0) return true;
+  firstVolumeBlock = firstBlock;
   descriptorAt = blockSize - roundUpToUnit(DESCRIPTOR_SIZE - MARK_SIZE);
   payloadSize = descriptorAt - roundUpToUnit(MARK_SIZE) - STAMP_SIZE;
-  volumes = reserve(profile(Field.VolumeCount) * VOLUME_STATE_SIZE);
+  volumes = reserve(volumeCount() * VOLUME_STATE_SIZE);
   seen = changetype<Descriptor>(reserve(DESCRIPTOR_SIZE));
   draft = changetype<Descriptor>(reserve(DESCRIPTOR_SIZE));
   blockWriter = changetype<FlashWriter>(reserve(i32(offsetof<FlashWriter>())));
   readBuffer = reserve(bufferSize * 2);
-  return placeVolumes(firstBlock, false);
-}
+  // `start` is about to refuse.
+  if (memoryInUse > memorySize) return true;
 
-let firstVolumeBlock: i32 = 0;
-
-function placeVolumes(firstBlock: i32, record: bool): bool {
-  firstVolumeBlock = firstBlock;
-  for (let number = 0; number < profile(Field.VolumeCount); number++) {
+  blockWriter.buffer = readBuffer + bufferSize;
+  for (let number = 0; number < volumeCount(); number++) {
+    const volume = volumeAt(number);
     const declared = load<i32>(volumeTable + number * VOLUME_SIZE + 8);
-    const blocks = declared === 0 ? blockCount - firstBlock : declared;
-    if (blocks < MIN_BLOCKS || blocks > blockCount - firstBlock) return false;
-    if (record) {
-      const volume = volumeAt(number);
-      volume.number = number;
-      volume.firstBlock = firstBlock;
-      volume.blocks = blocks;
-      tidy(volume);
-    }
-    firstBlock += blocks;
+    volume.number = number;
+    volume.firstBlock = firstBlock;
+    volume.blocks = declared === 0 ? blockCount - firstBlock : declared;
+    if (volume.blocks < MIN_BLOCKS || volume.blocks > blockCount - firstBlock) return false;
+    firstBlock += volume.blocks;
   }
   return true;
-}
-
-export function mountVolumes(): void {
-  if (blockCount === 0 || volumes === 0) return;
-  blockWriter.buffer = readBuffer + bufferSize;
-  placeVolumes(firstVolumeBlock, true);
 }
 
 export function offsetOf(volume: Volume, block: i32): i32 {
   return (volume.firstBlock + block) * blockSize;
 }
 
-/** Reads a block's descriptor into `seen`, unchecked. Returns whether it is there and not marked dead. */
-export function look(volume: Volume, block: i32): bool {
-  readFlash(offsetOf(volume, block) + descriptorAt - MARK_SIZE, changetype<i32>(seen), DESCRIPTOR_SIZE);
-  return seen.deadMark === ERASED && i32(seen.volume) === volume.number;
+export function noteNewestOperation(volume: Volume, head: Descriptor, kind: BlockKind): void {
+  volume.newestSequence = head.sequence;
+  volume.newestKind = kind;
+  volume.newestReplaces = head.replaces;
+  volume.newestAppends = head.replaces === head.id;
+}
+
+function noteMisread(volume: Volume): Standing {
+  volume.unreadableBlocks = greatest(volume.unreadableBlocks, 1);
+  if (volume.tidiness === Tidiness.Tidy) volume.tidiness = Tidiness.Untidy;
+  return Standing.Unreadable;
+}
+
+/** Whether the newest operation leaves no use for the block in `seen`. */
+function isObsolete(volume: Volume): bool {
+  const kind = volume.newestKind;
+  if (seen.sequence === volume.newestSequence) return kind === BlockKind.Data || kind >= BlockKind.Deletion;
+  if (seen.sequence > volume.newestSequence || kind === BlockKind.Data) return false;
+  const isKeptByAppend = volume.newestAppends && seen.kind === BlockKind.Data;
+  return kind === BlockKind.Format || (seen.id === volume.newestReplaces && !isKeptByAppend);
+}
+
+/** Reads a block's descriptor into `seen`. Returns what that claims, which `confirm` has yet to check. */
+export function look(volume: Volume, block: i32): Standing {
+  if (isRetired(volume.firstBlock + block)) return Standing.Retired;
+  if (!readFlash(offsetOf(volume, block) + descriptorAt - MARK_SIZE, changetype<i32>(seen), DESCRIPTOR_SIZE)) {
+    return noteMisread(volume);
+  }
+  if (i32(seen.volume) !== volume.number) return Standing.Free;
+  if (seen.deadMark !== ERASED) return seen.deadMark === SUPERSEDED_MARK ? Standing.Superseded : Standing.Free;
+  return isObsolete(volume) ? Standing.Obsolete : Standing.Live;
 }
 
 /**
- * Whether `seen` is whole. The stamp and the descriptor lie on either side of the dead mark, so an erase that is cut
- * short cannot clear the mark and leave both.
+ * The claim if `seen` is whole. The stamp and the descriptor lie on either side of the dead mark, so an erase that is
+ * cut short cannot clear the mark and leave both.
  */
-export function isSound(volume: Volume, block: i32): bool {
-  return (
+export function confirm(volume: Volume, block: i32, claim: Standing): Standing {
+  const isWhole =
     u32(seen.nameLength) <= u32(MAX_NAME) &&
     u32(seen.index) < u32(blockCount) &&
     i32(seen.length) <= payloadSize &&
-    checksum(0, seen.checkedBytes) === seen.crc &&
-    readWord(offsetOf(volume, block)) === VOLUME_STAMP
+    checksum(0, seen.checkedBytes) === seen.crc;
+  const stamp = isWhole ? compareWord(offsetOf(volume, block), VOLUME_STAMP) : Match.Different;
+  if (stamp === Match.Unreadable) return noteMisread(volume);
+  return stamp === Match.Same ? claim : Standing.Free;
+}
+
+export function isUnmarked(standing: Standing): bool {
+  return standing === Standing.Live || standing === Standing.Obsolete;
+}
+
+export function standingOf(volume: Volume, block: i32): Standing {
+  const claim = look(volume, block);
+  return isUnmarked(claim) ? confirm(volume, block, claim) : claim;
+}
+
+export function comparePayload(volume: Volume, block: i32, descriptor: Descriptor): Match {
+  return compareChecksum(
+    offsetOf(volume, block),
+    STAMP_SIZE + i32(descriptor.length),
+    readBuffer,
+    descriptor.payloadCrc,
   );
 }
 
-export function isLive(volume: Volume, block: i32): bool {
-  return look(volume, block) && isSound(volume, block);
-}
-
-/** Whether the payload of the block in `seen` matches its checksum. */
-export function hasSoundPayload(volume: Volume, block: i32): bool {
-  return checksumOfFlash(offsetOf(volume, block), STAMP_SIZE + i32(seen.length), readBuffer) === seen.payloadCrc;
-}
-
-/** Good until the next read. At most `bufferSize` bytes. */
+/** At most `bufferSize` bytes, good until the next read; `EMPTY` if they cannot be read. */
 export function readPayloadBytes(volume: Volume, block: i32, start: i32, length: i32): Span {
-  return readFlash(offsetOf(volume, block) + STAMP_SIZE + start, readBuffer, least(length, bufferSize));
+  length = least(length, bufferSize);
+  return readFlash(offsetOf(volume, block) + STAMP_SIZE + start, readBuffer, length) ? span(readBuffer, length) : EMPTY;
 }
 
-/** Erases the next free block, and starts its payload in `blockWriter`. There must be a free one. */
-export function openBlock(volume: Volume): void {
-  for (let tried = 0; tried < volume.blocks; tried++) {
-    volume.cursor = (volume.cursor + 1) % volume.blocks;
-    if (isLive(volume, volume.cursor)) continue;
-    eraseBlock(offsetOf(volume, volume.cursor));
-    blockWriter.seek(offsetOf(volume, volume.cursor));
-    blockWriter.writeWord(VOLUME_STAMP);
-    draft.length = 0;
-    return;
-  }
-}
-
-/** Ends the open block with `draft`, which makes it live. */
-export function sealBlock(volume: Volume, kind: BlockKind): void {
-  draft.kind = u8(kind);
-  draft.payloadCrc = blockWriter.crc;
-  draft.crc = checksum(0, draft.checkedBytes);
-  blockWriter.flush();
-  if (hasFailed) return;
-  const offset = offsetOf(volume, volume.cursor);
-  blockWriter.seek(offset + descriptorAt);
-  blockWriter.write(span(changetype<i32>(draft) + MARK_SIZE, NAME_AT - MARK_SIZE + draft.nameLength));
-  blockWriter.flush();
-  // A program that reports failure may still have worked, and must not commit anything.
-  if (hasFailed) eraseAfterFailure(offset);
-}
-
-function markDead(volume: Volume, block: i32): void {
-  const markSize = roundUpToUnit(MARK_SIZE);
-  if (hasFailed) return;
-  blockWriter.seek(offsetOf(volume, block) + descriptorAt - markSize);
-  // The rest of the unit stays erased, so that a torn mark either counts or has changed nothing.
-  for (let filled = MARK_SIZE; filled < markSize; filled += MARK_SIZE) blockWriter.writeWord(ERASED);
-  blockWriter.writeWord(0);
-  blockWriter.flush();
-  if (hasFailed) eraseAfterFailure(offsetOf(volume, block));
-}
-
-/** Finds the newest operation that has a live block. */
-function findNewest(volume: Volume): void {
-  const newest = volume.newest;
-  newest.sequence = 0;
-  newest.kind = BlockKind.Data;
-  for (let block = 0; block < volume.blocks; block++) {
-    const isUnmarked = look(volume, block);
-    const lowestOfInterest = isUnmarked ? newest.sequence : volume.sequence + 1;
-    if (seen.sequence < lowestOfInterest || !isSound(volume, block)) continue;
-    if (seen.sequence > volume.sequence) {
-      volume.sequence = seen.sequence;
-      volume.cursor = block;
-    }
-    if (!isUnmarked || (seen.sequence === newest.sequence && seen.kind === BlockKind.Data)) continue;
-    newest.sequence = seen.sequence;
-    newest.kind = seen.kind;
-    newest.head = block;
-    newest.id = seen.id;
-    newest.replaces = seen.replaces;
-  }
-}
-
-/** Whether the operation leaves no use for the block in `seen`. */
-function isObsolete(operation: Operation): bool {
-  const isCommitted = operation.kind !== BlockKind.Data;
-  if (seen.sequence === operation.sequence) return !isCommitted;
-  if (operation.kind === BlockKind.Format) return true;
-  const isKeptByAppend = operation.id === operation.replaces && seen.kind === BlockKind.Data;
-  return isCommitted && seen.id === operation.replaces && !isKeptByAppend;
-}
-
-/** Finishes or undoes the newest operation, and counts the free blocks. */
-export function tidy(volume: Volume): void {
-  forgetFailure();
-  findNewest(volume);
-  volume.freeBlocks = volume.blocks;
-  for (let block = 0; block < volume.blocks; block++) {
-    if (!isLive(volume, block)) continue;
-    if (isObsolete(volume.newest)) markDead(volume, block);
-    else volume.freeBlocks--;
-  }
-  if (volume.newest.kind >= BlockKind.Deletion) {
-    markDead(volume, volume.newest.head);
-    volume.freeBlocks++;
-  }
-  volume.isTidy = !hasFailed;
+export function eraseVolumeBlock(volume: Volume, block: i32): bool {
+  volume.readLength = 0;
+  return eraseBlock(offsetOf(volume, block));
 }

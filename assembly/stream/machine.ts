@@ -23,7 +23,7 @@ import {
 } from "../base/span";
 import { sameWord } from "../base/words";
 import { runLine, Sequel } from "../commands/dispatch";
-import { endFileData, receiveFileData } from "../commands/filesystem/changes";
+import { endFileData } from "../commands/filesystem/changes";
 import { enteredLanguage } from "../commands/kernel";
 import { current, reloadModifiedPrint, userDefault } from "../environment/environments";
 import { cancelPrinterDocument, endPrinterDocument, isLeftOpen } from "../printer/document";
@@ -34,6 +34,7 @@ import { abandonJobs, isAtBoundary, jobDepth, jobResult, leaveBoundary, reachBou
 import { isAwaitingKey, isOffline } from "../status/panel";
 import { isWaiting } from "../status/ports";
 import { report, sender } from "../status/unsolicited";
+import { writeBytes } from "../storage/volume-writing";
 import { Option } from "../syntax/grammar";
 import { optionValue } from "../syntax/options";
 import { command, isBareLine, PREFIX, PREFIX_LENGTH } from "../syntax/parser";
@@ -349,7 +350,7 @@ function takePrintData(cursor: i32, end: i32): i32 {
 function takeFileData(cursor: i32, end: i32): i32 {
   const data = first(between(cursor, end), countedBytes);
   countedBytes -= lengthOf(data);
-  if (WITH_VOLUME) receiveFileData(data);
+  if (WITH_VOLUME) writeBytes(data);
   return cursor + lengthOf(data);
 }
 

@@ -3,6 +3,7 @@ import {
   type Activity,
   CancelTarget,
   Environment,
+  Event,
   JobResult,
   type Key,
   Severity,
@@ -56,8 +57,7 @@ export class Device extends EventEmitter<DeviceEvents> {
     const flash = options.flash === undefined ? new NorFlash() : options.flash;
     this.#instance = new Instance(compileProfile(this.profile, options.strict), flash, options);
     // Notices from power-on wait for the first call or tick, by when there are listeners.
-    const firstStatus = this.#instance.events.pop();
-    if (firstStatus) this.#relay.handle(firstStatus);
+    for (const status of this.#instance.takeEvents(Event.StatusChanged)) this.#relay.handle(status);
     this.#scheduleTick(Math.round(this.clock.now()));
   }
 
@@ -89,6 +89,11 @@ export class Device extends EventEmitter<DeviceEvents> {
   /** Lets stalled connections try again. */
   wake(): void {
     this.#run(() => undefined);
+  }
+
+  /** Erases one block of flash that a later write would have to. Returns whether there may be more to do. */
+  eraseAhead(): boolean {
+    return this.#run((wasm) => wasm.eraseAhead() !== 0);
   }
 
   // Ports

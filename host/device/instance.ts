@@ -56,6 +56,13 @@ export class Instance {
     return result;
   }
 
+  /** Takes the events of one kind out of the queue. */
+  takeEvents(kind: Event): QueuedEvent[] {
+    const all = this.events.splice(0);
+    this.events.push(...all.filter(({ event }) => event !== kind));
+    return all.filter(({ event }) => event === kind);
+  }
+
   /** `bytes` must fit in the window. */
   feed(port: number, bytes: Uint8Array): number {
     return this.call((wasm) => {

@@ -37,6 +37,7 @@ export interface ModuleExports {
   resume(): void;
   activity(): number;
   pageCount(): number;
+  eraseAhead(): number;
   formatSheet(sides: number, copies: number): number;
   printerCopies(copies: number): number;
   declareDropped(): void;

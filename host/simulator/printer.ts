@@ -20,6 +20,7 @@ const STORAGE_NOTICES: Record<StorageNotice, string> = {
     "the flash has a newer format and is left untouched: no files, and settings are not kept",
   [StorageNotice.NvramFailed]: "NVRAM could not be read or written, so settings may not be kept",
   [StorageNotice.FileDamaged]: "a file on the volume is damaged",
+  [StorageNotice.ReadFailed]: "a read of the flash failed at power-on, and was tried again",
 };
 
 export interface PrinterOptions extends Omit<DeviceOptions, "engine"> {

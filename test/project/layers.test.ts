@@ -11,10 +11,11 @@ const LAYERS = {
     pages: ["base"],
     syntax: ["base"],
     environment: ["base", "storage"],
-    status: ["base", "environment"],
+    status: ["base", "storage", "environment"],
     printer: ["base", "environment", "status"],
     commands: ["base", "storage", "syntax", "environment", "status", "printer"],
-    stream: ["base", "pages", "syntax", "environment", "status", "printer", "commands"],
+    control: ["base", "storage", "environment", "status", "printer", "commands", "stream"],
+    stream: ["base", "storage", "pages", "syntax", "environment", "status", "printer", "commands"],
   },
   host: {
     common: [],

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { CancelTarget, JobResult, NorFlash, StorageNotice, UEL } from "../../host/index.js";
 import { bytesOf, download, pjl } from "../support/device.js";
 import { randomBytes, seededRandom } from "../support/random.js";
@@ -53,20 +53,14 @@ test("an erase that clears only one end of a dead block does not bring its file 
   }
 });
 
-test("a file that is damaged at its start gives an error; further on, zeros and then 32056", () => {
-  const replyWithDamageAt = (position) => {
-    const flash = stocked();
-    flash.damage(flash.content().indexOf("0123456789") + position, Buffer.of(0));
-    const printer = boot(flash);
-    const replies = printer.play(pjl("USTATUS DEVICE=VERBOSE") + UPLOAD + download("0:\\a", "x", "FSAPPEND"));
-    expect(printer.notices).toContain(StorageNotice.FileDamaged);
-    return replies;
-  };
-  const code = (number) => `@PJL USTATUS DEVICE\r\nCODE=${number}\r\n\f`;
-  expect(replyWithDamageAt(0)).toBe('@PJL FSUPLOAD NAME="0:\\a"\r\nFILEERROR=55\r\n\f');
-  expect(replyWithDamageAt(2048).split("SIZE=2000\r\n")[1]).toBe(
-    `${TEXT.slice(0, 1760)}${"\0".repeat(240)}\f${code(32056)}${code(32055)}`,
-  );
+test.each([0, 1024, 2048])("a file that is damaged at %i gives an error before any of its data", (position) => {
+  const flash = stocked();
+  flash.damage(flash.content().indexOf("0123456789") + position, Buffer.of(0));
+  const printer = boot(flash);
+  expect(printer.play(UPLOAD)).toBe('@PJL FSUPLOAD NAME="0:\\a"\r\nFILEERROR=55\r\n\f');
+  expect(printer.notices).toEqual([StorageNotice.FileDamaged]);
+  printer.play(download("0:\\a", "x", "FSAPPEND"));
+  expect(printer.codes).toEqual(position === 2048 ? [32055] : []);
 });
 
 test("a read that fails is never taken for a missing file or a free block", () => {
@@ -74,17 +68,19 @@ test("a read that fails is never taken for a missing file or a free block", () =
     download("0:\\d\\b", "e", "FSAPPEND") +
     pjl('FSDELETE NAME="0:\\d"', 'FSDIRLIST NAME="0:" ENTRY=1 COUNT=9') +
     UPLOAD;
+  // The module tries each read three times.
+  const isInOutage = (offset) => offset >= 0 && offset < 3;
   for (let number = 0, reads = 1; number < reads; number++) {
     const flash = stocked();
     const printer = boot(flash);
     reads = 0;
-    flash.faults = ({ kind }) => (kind === "read" && reads++ === number ? { kind: "failure" } : undefined);
+    flash.faults = ({ kind }) => (kind === "read" && isInOutage(reads++ - number) ? { kind: "failure" } : undefined);
     const replies = printer.play(input);
     flash.faults = undefined;
     expect(filesOf(boot(flash))).toEqual({
       "0:\\a": TEXT,
       "0:\\d": "DIR",
-      "0:\\d\\b": printer.codes[0] === 32014 ? "beee" : expect.stringMatching(/^beee?$/),
+      "0:\\d\\b": printer.codes[0] === 32056 ? expect.stringMatching(/^beee?$/) : "beee",
     });
     expect(printer.codes.filter((code) => code !== 32056 && code !== 32014)).toEqual([]);
     expect(replies).not.toMatch(/FILEERROR=(?!56)/);
@@ -119,14 +115,49 @@ test("a download that is abandoned is still counted off, and the page count may 
   });
 });
 
-test("a file that is deleted while a slow host reads it is padded, and the reply stays whole", () => {
-  const printer = boot(stocked());
-  const { device, clock } = printer;
-  device.feed(bytesOf(UPLOAD));
-  const start = device.read(0, 100).toString("latin1");
-  clock.advance(3000);
-  device.feed(bytesOf(pjl('FSDELETE NAME="0:\\a"') + download("0:\\c", "c".repeat(2000))));
-  expect((start + printer.read()).split("SIZE=2000\r\n")[1]).toMatch(/^(?=.{2001}$)\d+\0+\f$/s);
+describe("an upload that its host has stopped reading", () => {
+  function dataAfter(input, flash = stocked(), meanwhile = () => {}) {
+    const printer = boot(flash);
+    const { device, clock } = printer;
+    device.feed(bytesOf(UPLOAD));
+    const start = device.read(0, 100).toString("latin1");
+    clock.advance(3000);
+    device.feed(bytesOf(input));
+    meanwhile();
+    return (start + printer.read()).split("SIZE=2000\r\n")[1];
+  }
+  const failedWith = (code) =>
+    new RegExp(`^(?=.{2000}\f)\\d+\\?READ ERROR[^\0\f]*\f@PJL USTATUS DEVICE\r\nCODE=${code}\r\n\f$`);
+
+  test.each([
+    ["deleted", pjl('FSDELETE NAME="0:\\a"') + download("0:\\c", "c".repeat(2000))],
+    ["replaced", download("0:\\a", "c".repeat(2000))],
+    ["appended to", download("0:\\a", "c".repeat(900), "FSAPPEND")],
+    ["formatted away", pjl('FSINIT VOLUME="0:"')],
+  ])("is exact though the file is %s", (_what, input) => {
+    expect(dataAfter(input)).toBe(`${TEXT}\f`);
+  });
+
+  test("takes nothing from an append that was undone", () => {
+    const flash = new NorFlash(geometry);
+    const printer = boot(flash);
+    printer.play(
+      download("0:\\a", TEXT.slice(0, 1000)) + download("0:\\a", "u".repeat(2000), "FSAPPEND").slice(0, -99),
+    );
+    printer.play(download("0:\\a", TEXT.slice(1000), "FSAPPEND"));
+    expect(dataAfter(pjl('FSDELETE NAME="0:\\a"'), flash)).toBe(`${TEXT}\f`);
+  });
+
+  test("keeps its length and ends with an error if its blocks are used again", () => {
+    const input = pjl('FSDELETE NAME="0:\\a"') + download("0:\\c", "c".repeat(7000));
+    expect(dataAfter(input)).toMatch(failedWith(32055));
+  });
+
+  test("does the same if the flash stops answering", () => {
+    const flash = stocked();
+    const fail = () => Object.assign(flash, { faults: () => ({ kind: "failure" }) });
+    expect(dataAfter("", flash, fail)).toMatch(failedWith(32056));
+  });
 });
 
 test("a listing or a file asked for while replies are being discarded is discarded with them", () => {

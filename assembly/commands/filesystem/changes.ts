@@ -2,21 +2,25 @@
 
 import { Code } from "../../base/codes";
 import { Command } from "../../base/profile-format";
-import { EMPTY, Span } from "../../base/span";
+import { EMPTY } from "../../base/span";
 import { isVolumeLocked, mayChangeDefaults } from "../../environment/security";
 import { report } from "../../status/unsolicited";
-import { ABSENT, beginWrite, endWrite, flashOutcome, hasEntries, isWriting, writeBytes } from "../../storage/volume";
-import { BlockKind } from "../../storage/volume-blocks";
+import { ABSENT, Entry, findEntryIn } from "../../storage/volume";
+import { BlockKind, Tidiness } from "../../storage/volume-blocks";
+import { mend } from "../../storage/volume-tidying";
+import { beginWrite, endWrite, isWriting, remove } from "../../storage/volume-writing";
 import { carriesFileData, Option } from "../../syntax/grammar";
 import { optionValue } from "../../syntax/options";
 import { resolve, Target } from "./pathname";
 import { runFileQuery } from "./queries";
 
 const target: Target = changetype<Target>(memory.data(WITH_VOLUME ? i32(offsetof<Target>()) : 1, 4));
+const child: Entry = changetype<Entry>(memory.data(WITH_VOLUME ? i32(offsetof<Entry>()) : 1, 4));
 
-function writeEmptyHead(kind: BlockKind): Code {
+function makeDirectory(): Code {
+  if (target.id !== ABSENT) return Code.NameExists;
   const code = beginWrite(target, 0, false);
-  return code === Code.None ? endWrite(kind) : code;
+  return code === Code.None ? endWrite(BlockKind.Directory) : code;
 }
 
 function beginDownload(appends: bool): Code {
@@ -31,33 +35,35 @@ function deleteEntry(): Code {
   if (target.id === ABSENT) return Code.NoSuchFile;
   if (target.name === EMPTY) return Code.RootNotDeletable;
   if (target.isDirectory) {
-    if (hasEntries(target.volume, target.id)) return Code.DirectoryNotEmpty;
-    if (flashOutcome() !== Code.None) return Code.FlashFailed;
+    const code = findEntryIn(target.volume, target.id, 0, child);
+    if (code !== Code.NoSuchFile) return code === Code.None ? Code.DirectoryNotEmpty : code;
   }
-  return writeEmptyHead(BlockKind.Deletion);
+  return remove(target, BlockKind.Deletion);
 }
 
-function changeVolume(command: Command): Code {
-  const formats = command === Command.FsInit;
-  const code = resolve(optionValue(formats ? Option.Volume : Option.Name), formats, target);
+function format(): Code {
+  const code = resolve(optionValue(Option.Volume), true, target);
   if (code !== Code.None) return code;
-  if (formats && !mayChangeDefaults()) return Code.Protected;
+  if (!mayChangeDefaults()) return Code.Protected;
   if (isVolumeLocked(target.volume.number)) return Code.WriteProtected;
+  return target.name === EMPTY ? remove(target, BlockKind.Format) : Code.IllegalName;
+}
 
+function changeEntry(command: Command): Code {
+  const path = optionValue(Option.Name);
+  let code = resolve(path, false, target);
+  if (code !== Code.None && code !== Code.FlashFailed) return code;
+  if (isVolumeLocked(target.volume.number)) return Code.WriteProtected;
+  if (target.volume.tidiness !== Tidiness.Tidy && mend(target.volume)) code = resolve(path, false, target);
+  if (target.volume.tidiness !== Tidiness.Tidy) return Code.FlashFailed;
+  if (code !== Code.None) return code;
   if (carriesFileData(command)) return beginDownload(command === Command.FsAppend);
-  if (command === Command.FsDelete) return deleteEntry();
-  if (formats) return target.name === EMPTY ? writeEmptyHead(BlockKind.Format) : Code.IllegalName;
-  return target.id === ABSENT ? writeEmptyHead(BlockKind.Directory) : Code.NameExists;
+  return command === Command.FsDelete ? deleteEntry() : makeDirectory();
 }
 
 export function runFileCommand(command: Command): void {
   if (command >= Command.FsUpload && command <= Command.FsQuery) runFileQuery(command);
-  else report(changeVolume(command));
-}
-
-/** Data for a refused download goes nowhere. */
-export function receiveFileData(data: Span): void {
-  writeBytes(data);
+  else report(command === Command.FsInit ? format() : changeEntry(command));
 }
 
 export function endFileData(isComplete: bool): void {

@@ -17,8 +17,9 @@ import {
   startsWith,
 } from "../../base/span";
 import { blockCount } from "../../storage/flash";
-import { ABSENT, Entry, findEntry, flashOutcome, prepareVolume, ROOT } from "../../storage/volume";
-import { MAX_NAME, volumeAt } from "../../storage/volume-blocks";
+import { ABSENT, Entry, findEntry } from "../../storage/volume";
+import { MAX_NAME, ROOT, volumeAt } from "../../storage/volume-blocks";
+import { prepareVolume } from "../../storage/volume-writing";
 
 export const MAX_PATH = 255;
 const MAX_ITEMS = 9;
@@ -77,8 +78,7 @@ function follow(items: Span, target: Target): Code {
     target.parent = target.id;
     target.name = item;
     target.endsInSeparator = endOf(item) !== endOf(items);
-    findEntry(target, 0);
-    if (flashOutcome() !== Code.None) return Code.FlashFailed;
+    if (findEntry(target, 0) === Code.FlashFailed) return Code.FlashFailed;
   }
   return target.endsInSeparator && target.id !== ABSENT && !target.isDirectory ? Code.NotDirectory : Code.None;
 }
@@ -99,7 +99,8 @@ export function resolve(path: Span, colonIsOptional: bool, target: Target): Code
   if (digits > 1 || number >= profile(Field.VolumeCount)) return Code.NoSuchVolume;
   if (blockCount === 0) return Code.VolumeUnavailable;
   target.volume = volumeAt(number);
-  return prepareVolume(target.volume) === Code.None ? follow(items, target) : Code.FlashFailed;
+  prepareVolume(target.volume);
+  return follow(items, target);
 }
 
 export function resolveExisting(path: Span, target: Target): Code {

@@ -1,18 +1,19 @@
 // Reading a volume: FSQUERY, FSDIRLIST, FSUPLOAD, INFO FILESYS, and the engine's own reads.
 
+import { Event } from "../../abi";
+import { notify } from "../../base/application";
 import { Code } from "../../base/codes";
 import { least } from "../../base/math";
-import { profile, volumeTable } from "../../base/profile";
-import { Command, Field, MAX_LABEL, VOLUME_SIZE } from "../../base/profile-format";
-import { copyTo, EMPTY, first, lengthOf, Span, startOf } from "../../base/span";
+import { volumeTable } from "../../base/profile";
+import { Command, MAX_LABEL, VOLUME_SIZE } from "../../base/profile-format";
+import { copyTo, first, lengthOf, Span, startOf } from "../../base/span";
 import { wordAt } from "../../base/words";
 import { isVolumeLocked } from "../../environment/security";
-import { beginMessage, clearMessage, put, putBoth, putByte, putText } from "../../status/message";
+import { beginMessage, message, put, putBoth, putText } from "../../status/message";
 import { beginLongReply, LongReply, MAX_PIECE, Port, send } from "../../status/ports";
-import { reportTo, sender } from "../../status/unsolicited";
-import { blockCount, forgetFailure } from "../../storage/flash";
-import { ABSENT, findEntry, flashOutcome, freeBytes, readBytes, readFault, totalBytes } from "../../storage/volume";
-import { volumeAt } from "../../storage/volume-blocks";
+import { sender } from "../../status/unsolicited";
+import { checkBytes, findEntryIn, freeBytes, readBytes, totalBytes } from "../../storage/volume";
+import { volumeAt, volumeCount } from "../../storage/volume-blocks";
 import { allowedOptions, COMMAND_NAMES, Option } from "../../syntax/grammar";
 import { optionValue, usableOptions } from "../../syntax/options";
 import { MAX_PATH, resolveExisting, Target } from "./pathname";
@@ -20,6 +21,7 @@ import { MAX_PATH, resolveExisting, Target } from "./pathname";
 const FIRST_FILE_ERROR = 32000;
 /** A listing's position counts up to block 0 through the entries `.` and `..`. */
 const FIRST_LISTING_POSITION = -2;
+const FILLER: Span = ascii("?READ ERROR?");
 
 const target: Target = changetype<Target>(memory.data(WITH_VOLUME ? i32(offsetof<Target>()) : 1, 4));
 
@@ -34,6 +36,7 @@ function beginReading(kind: LongReply, position: i32, remaining: i32): bool {
   sender.source = target.id;
   sender.position = position;
   sender.remaining = remaining;
+  sender.fault = Code.None;
   return true;
 }
 
@@ -43,10 +46,7 @@ function composeEntry(port: Port): bool {
     put(ascii("%s TYPE=DIR\n"), first(ascii(".."), 3 + port.position++));
     return true;
   }
-  target.volume = volumeAt(port.item);
-  target.parent = port.source;
-  target.name = EMPTY;
-  if (!findEntry(target, port.position)) return false;
+  if (findEntryIn(volumeAt(port.item), port.source, port.position, target) !== Code.None) return false;
   port.position = target.block + 1;
   putText(target.name);
   putEntryType();
@@ -64,17 +64,18 @@ function beginListing(path: Span): Code {
   return Code.None;
 }
 
-function checkReadable(offset: i32): Code {
+function checkOffset(offset: i32): Code {
   if (target.isDirectory) return Code.IsDirectory;
-  if (u32(offset) > u32(target.size)) return Code.SeekFailed;
-  return offset < target.size && readBytes(target.volume, target.id, offset, 1) === EMPTY ? readFault() : Code.None;
+  return u32(offset) > u32(target.size) ? Code.SeekFailed : Code.None;
 }
 
+/** The header promises a length, so every byte is checked before it goes. */
 function beginUpload(path: Span): Code {
   const offset = optionValue(Option.Offset);
-  const code = checkReadable(offset);
-  if (code !== Code.None) return code;
   const size = least(optionValue(Option.Size), target.size - offset);
+  let code = checkOffset(offset);
+  if (code === Code.None) code = checkBytes(target.volume, target.id, offset, offset + size);
+  if (code !== Code.None) return code;
   beginMessage(ascii('FSUPLOAD FORMAT:BINARY NAME="%s"'), path);
   putBoth(ascii(" OFFSET=%d SIZE=%d\n"), offset, size);
   if (beginReading(LongReply.File, offset, size)) sender.holdsFileData = true;
@@ -95,41 +96,37 @@ export function runFileQuery(command: Command): void {
   send(sender);
 }
 
-/** The header has promised a length, so a file that cannot be read is padded, and the fault is reported after it. */
+/** If the file is lost after all, text that says so fills the promised length. */
 function composeFileData(port: Port): void {
-  let count = least(port.remaining, MAX_PIECE);
-  const bytes = port.source === ABSENT ? EMPTY : readBytes(volumeAt(port.item), port.source, port.position, count);
-  if (bytes !== EMPTY) {
-    putText(bytes);
-    count = lengthOf(bytes);
-  } else {
-    if (port.source !== ABSENT) reportTo(port, Code.FlashFailed);
-    port.source = ABSENT;
-    clearMessage();
-    for (let index = 0; index < count; index++) putByte(0);
+  const count = least(port.remaining, MAX_PIECE);
+  if (port.fault === Code.None) {
+    const bytes = readBytes(volumeAt(port.item), port.source, port.position, count);
+    if (bytes < 0) port.fault = -bytes;
+    else putText(bytes);
   }
-  port.position += count;
-  port.remaining -= count;
+  if (port.fault !== Code.None) putText(first(FILLER, count));
+  port.position += lengthOf(message());
+  port.remaining -= lengthOf(message());
 }
 
 /** Composes the next piece of a listing or an upload, and returns whether the reply is over. */
 export function composeFilePiece(port: Port): bool {
-  if (port.remaining === 0) return true;
-  forgetFailure();
-  if (port.longReply === LongReply.File) {
+  if (port.remaining !== 0 && port.longReply === LongReply.File) {
     composeFileData(port);
     return false;
   }
-  port.remaining--;
-  const hasEntry = composeEntry(port);
-  if (flashOutcome() === Code.None) return !hasEntry;
-  reportTo(port, Code.FlashFailed);
-  clearMessage();
+  if (port.remaining-- !== 0 && composeEntry(port)) return false;
+  if (port.longReply === LongReply.Directory && volumeAt(port.item).unreadableBlocks !== 0)
+    port.fault = Code.FlashFailed;
+  if (port.fault === Code.None) return true;
+  // The host must not take the reply for a good one, so this follows it whatever USTATUS says.
+  notify(Event.Diagnostic, port.fault);
+  put(ascii("\f@PJL USTATUS DEVICE\nCODE=%d\n"), port.fault);
   return true;
 }
 
 export function composeVolumeTable(): void {
-  const count = blockCount !== 0 ? profile(Field.VolumeCount) : 0;
+  const count = volumeCount();
   beginMessage(
     ascii("INFO FILESYS [%d TABLE]\n\tVOLUME\tTOTAL SIZE\tFREE SPACE\tLOCATION\tLABEL\tSTATUS\n"),
     count + 1,
@@ -148,12 +145,12 @@ export function composeVolumeTable(): void {
 /** Fills `destination` as far as the file goes. Returns the count, or a 32xxx code negated. */
 export function readFileForEngine(path: Span, offset: i32, destination: Span): i32 {
   let code = resolveExisting(path, target);
-  if (code === Code.None) code = checkReadable(offset);
+  if (code === Code.None) code = checkOffset(offset);
   if (code !== Code.None) return -code;
   const total = least(lengthOf(destination), target.size - offset);
   for (let done = 0; done < total; ) {
     const bytes = readBytes(target.volume, target.id, offset + done, total - done);
-    if (bytes === EMPTY) return -readFault();
+    if (bytes < 0) return bytes;
     done += lengthOf(copyTo(startOf(destination) + done, bytes));
   }
   return total;
