@@ -19,37 +19,34 @@ import { clamp, greatest, least } from "./base/math";
 import { isBridge, loadProfile, profile, profileIsSound } from "./base/profile";
 import { Field, PROFILE_VERSION } from "./base/profile-format";
 import { copyTo, EMPTY, first, lengthOf, Span, span } from "./base/span";
-import { answerPanelMessage, forgetAsker } from "./commands/attendance";
+import { forgetAsker } from "./commands/attendance";
 import { endFileData } from "./commands/filesystem/changes";
 import { readFileForEngine } from "./commands/filesystem/queries";
 import { tickTimedStatus } from "./commands/readback";
 import { readReplies } from "./commands/replies";
 import { changeSetting, copySetting, indexOfVariable } from "./commands/settings";
+import { actOnKey } from "./control/keys";
 import { recallAgain, recallAtPowerOn, tickRecall } from "./control/recall";
 import { loadFactoryDefaults, reserveEnvironments } from "./environment/environments";
 import { changeFontCount } from "./environment/fonts";
 import { defaultsFitInBlock } from "./environment/persistence";
-import { panelMayCancel, tickSecurity } from "./environment/security";
+import { tickSecurity } from "./environment/security";
 import { checkVariables, indexVariables } from "./environment/variables";
+import { admitSheet, cancel, jobDepth } from "./jobs/arriving";
+import { batchCount, forgetPort, landSheet, reserveBatches, retireBatches } from "./jobs/flight";
 import { reservePostScript } from "./pages/postscript";
 import { copiesAtPrinter, endPrinterDocumentAgain } from "./printer/document";
 import { composeDeviceId } from "./printer/identity";
-import { batchCount, forgetPort, landSheet, reserveBatches, retireBatches } from "./status/flight";
-import { admitSheet, cancel, jobDepth } from "./status/jobs";
 import {
-  acknowledgeConditions,
   clearCondition,
   isAwaitingKey,
   isOffline,
   raiseCondition,
   reservePanel,
-  Slot,
-  Status,
-  show,
   showReady,
   tickAutoContinue,
 } from "./status/panel";
-import { clearPort, isWaiting, portAt, portCount, reservePorts, tickGracePeriod } from "./status/ports";
+import { clearPort, isWaiting, portAt, portCount, reservePorts, tickGracePeriod } from "./status/response-buffer";
 import { sender, setSender } from "./status/unsolicited";
 import { prepareChecksums } from "./storage/checksum";
 import { blockCount, setGeometry } from "./storage/flash";
@@ -57,6 +54,7 @@ import { catchUpLedger, lifetimePages } from "./storage/ledger";
 import { eraseAheadOfLedger, layOutNvram } from "./storage/nvram";
 import { layOutVolumes, volumeAt, volumeCount } from "./storage/volume-blocks";
 import { eraseAheadInVolume } from "./storage/volume-writing";
+import { advance, endPortStream, feedPort, leaveLanguage, tickInput } from "./stream/arbitration";
 import { reserveLine } from "./stream/line";
 import {
   activePort,
@@ -67,7 +65,6 @@ import {
   resetLanguageSettings,
   setPartialPage,
 } from "./stream/machine";
-import { advance, endPortStream, feedPort, leaveLanguage, requestPanelReset, tickInput } from "./stream/ports";
 import { prepareUelSearch } from "./stream/uel";
 import { prepareLexer } from "./syntax/lexer";
 
@@ -275,23 +272,7 @@ export function cancelJob(target: CancelTarget, result: JobResult): bool {
 }
 
 export function pressKey(key: Key): void {
-  if (key < Key.Online || key > Key.JobCancel || (key === Key.JobCancel && !panelMayCancel())) return;
-  const answersMessage = isAwaitingKey;
-  if (answersMessage) answerPanelMessage(key);
-  if (key === Key.JobCancel) cancel(CancelTarget.Oldest, JobResult.UserCanceled);
-  if (answersMessage || key === Key.JobCancel) return;
-
-  if (key === Key.Online && !isOffline) {
-    show(Slot.Offline, Status.Offline, profile(Field.OfflineText), true);
-    return;
-  }
-  acknowledgeConditions();
-  if (key === Key.Reset) {
-    while (cancel(CancelTarget.Oldest, JobResult.UserCanceled));
-    showReady(EMPTY);
-    requestPanelReset();
-    advance();
-  }
+  actOnKey(key);
 }
 
 /** The language has met its own reset, such as ESC E. */

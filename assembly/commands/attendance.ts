@@ -7,7 +7,7 @@ import { byteAt, endOf, HT, hasBytes, Span, startOf } from "../base/span";
 import { wordAt } from "../base/words";
 import { beginMessage, put } from "../status/message";
 import { conditionAt, dismiss, Slot, Status, show, showReady } from "../status/panel";
-import { Port, send } from "../status/ports";
+import { Port, send } from "../status/response-buffer";
 import { report, sender } from "../status/unsolicited";
 import { Option } from "../syntax/grammar";
 import { optionValue } from "../syntax/options";

@@ -18,7 +18,7 @@ import {
 import { noteStoring, saveDefaults } from "../environment/persistence";
 import { mayChangeDefault, mayChangeDefaults, panelMayChange } from "../environment/security";
 import { getValue, isReadOnly, putValue, Values, Variable, variableAt, variableCount } from "../environment/variables";
-import { isAtBoundary, setNextJobId } from "../status/jobs";
+import { isAtBoundary, setNextJobId } from "../jobs/arriving";
 import { clearMessage } from "../status/message";
 import { report } from "../status/unsolicited";
 import { converted, convertValue, isUsable } from "./values";

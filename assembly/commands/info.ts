@@ -11,7 +11,7 @@ import { isReadOnly, Variable, variableAt, variableCount } from "../environment/
 import { printableLanguages } from "../printer/languages";
 import { beginMessage, put, putBoth, putLineEnd, putText } from "../status/message";
 import { putStatus } from "../status/panel";
-import { beginLongReply, LongReply, Port, send } from "../status/ports";
+import { beginLongReply, LongReply, Port, send } from "../status/response-buffer";
 import { sender } from "../status/unsolicited";
 import { lifetimePages } from "../storage/ledger";
 import { subject } from "../syntax/parser";

@@ -10,7 +10,7 @@ import { current, userDefault } from "../environment/environments";
 import { Variable } from "../environment/variables";
 import { beginMessage, put, putBoth, putLineEnd } from "../status/message";
 import { putStatus } from "../status/panel";
-import { levelOf, Port, send, setLevel, Ustatus } from "../status/ports";
+import { levelOf, Port, send, setLevel, Ustatus } from "../status/response-buffer";
 import { report, sender } from "../status/unsolicited";
 import { number } from "../syntax/numbers";
 import { subject } from "../syntax/parser";

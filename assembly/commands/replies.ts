@@ -4,7 +4,7 @@ import { profile } from "../base/profile";
 import { Field } from "../base/profile-format";
 import { beginMessage, clearMessage } from "../status/message";
 import { putCodeAndDisplay } from "../status/panel";
-import { addPiece, dequeue, LongReply, Port, recoverFromOverflow, send, wantsPiece } from "../status/ports";
+import { addPiece, dequeue, LongReply, Port, recoverFromOverflow, send, wantsPiece } from "../status/response-buffer";
 import { composeFilePiece } from "./filesystem/queries";
 import { composeInfoPiece } from "./info";
 

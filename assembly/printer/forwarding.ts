@@ -5,7 +5,7 @@ import { least } from "../base/math";
 import { isBridge } from "../base/profile";
 import { Command } from "../base/profile-format";
 import { Span } from "../base/span";
-import { isAtBoundary, jobDepth } from "../status/jobs";
+import { isAtBoundary, jobDepth } from "../jobs/arriving";
 import { chosenMode, Mode } from "./languages";
 import { MAX_OWED, markOwedAsDispensable, owe } from "./outlet";
 

@@ -10,7 +10,7 @@ import { byteAt, copyTo, endOf, equals, HT, hasBytes, SPACE, Span, startOf } fro
 import { current } from "../environment/environments";
 import { holds, isOn } from "../environment/variables";
 import { beginMessage, put, putBoth } from "./message";
-import { Ustatus } from "./ports";
+import { Ustatus } from "./response-buffer";
 import { broadcast, subscribers } from "./unsolicited";
 
 export enum Status {

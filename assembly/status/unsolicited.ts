@@ -5,7 +5,7 @@ import { notify } from "../base/application";
 import { Code } from "../base/codes";
 import { EMPTY, FF, Span } from "../base/span";
 import { beginMessage, putByte } from "./message";
-import { enqueue, isWaiting, Level, levelOf, Port, portAt, portCount, send, Ustatus } from "./ports";
+import { enqueue, isWaiting, Level, levelOf, Port, portAt, portCount, send, Ustatus } from "./response-buffer";
 
 /** One bit for each port. */
 export type PortSet = i32;

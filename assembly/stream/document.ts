@@ -7,10 +7,10 @@ import { Role } from "../base/profile-format";
 import { EMPTY, first, lengthOf, Span } from "../base/span";
 import { current, reloadModifiedPrint } from "../environment/environments";
 import { getValue, withRole } from "../environment/variables";
+import { isAtBoundary, jobResult, notePrintData } from "../jobs/arriving";
 import { beginCount, countPages, endCount } from "../pages/counter";
 import { beginPrinterDocument, sendToPrinter } from "../printer/document";
 import { writeToSink } from "../printer/outlet";
-import { isAtBoundary, jobResult, notePrintData } from "../status/jobs";
 import { isOffline } from "../status/panel";
 
 export let isDocumentOpen: bool = false;

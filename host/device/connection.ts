@@ -1,6 +1,6 @@
 import { Duplex } from "node:stream";
 import type { CancelTimer } from "../common/clock.js";
-import type { Device } from "./device.js";
+import type { DeviceCore } from "./core.js";
 
 type Callback = (error?: Error | null) => void;
 
@@ -13,7 +13,7 @@ const FOR_EVER_MS = 2 ** 31 - 1;
  * `release` is emitted when the port is free for another host, which can be while the last pages are still printing.
  */
 export class Connection extends Duplex {
-  readonly #device: Device;
+  readonly #device: DeviceCore;
   readonly #port: number;
   #input: { bytes: Buffer; done: Callback } | undefined;
   #ending: Callback | undefined;
@@ -28,7 +28,7 @@ export class Connection extends Duplex {
   #needsAnotherPump = false;
   #cancelKeepAlive: CancelTimer | undefined;
 
-  constructor(device: Device, port: number) {
+  constructor(device: DeviceCore, port: number) {
     super({ readableHighWaterMark: 0 });
     this.#device = device;
     this.#port = port;

@@ -15,6 +15,7 @@ import { describeCode } from "../common/codes.js";
 import { UsageError } from "../common/errors.js";
 import { decodeText } from "../common/text.js";
 import { Connection } from "./connection.js";
+import type { DeviceCore } from "./core.js";
 import { EventRelay } from "./event-relay.js";
 import { NorFlash } from "./flash/nor-flash.js";
 import { Instance } from "./instance.js";
@@ -31,7 +32,7 @@ export type PortName = string | number;
 export const TICK_MS = 100;
 
 /** A PJL device: the module, with a profile, a clock and flash. */
-export class Device extends EventEmitter<DeviceEvents> {
+export class Device extends EventEmitter<DeviceEvents> implements DeviceCore {
   readonly profile: Profile;
   readonly clock: Clock;
   status: Status = { code: 0, display: "", online: false };

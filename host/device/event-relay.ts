@@ -1,20 +1,20 @@
 import { Environment, Event, PAGES_UNKNOWN, PageFlag, STATUS_OFFLINE } from "../../assembly/abi.js";
 import { describeCode } from "../common/codes.js";
 import { decodeText } from "../common/text.js";
-import type { Device } from "./device.js";
+import type { DeviceCore } from "./core.js";
 import type { QueuedEvent } from "./instance.js";
 import type { DocumentInfo, Engine } from "./types.js";
 
 /** Turns the module's events into a device's typed ones, and into calls of its engine. */
 export class EventRelay {
-  readonly #device: Device;
+  readonly #device: DeviceCore;
   readonly #engine: Engine | undefined;
   readonly #resume: () => void;
   /** For each depth, the name of the innermost named JOB. */
   #jobNames: (string | null)[] = [];
 
   /** The module waits at each end of a document until `resume` is called. */
-  constructor(device: Device, engine: Engine | undefined, resume: () => void) {
+  constructor(device: DeviceCore, engine: Engine | undefined, resume: () => void) {
     this.#device = device;
     this.#engine = engine;
     this.#resume = resume;

@@ -10,7 +10,7 @@ import { copyTo, first, lengthOf, Span, startOf } from "../../base/span";
 import { wordAt } from "../../base/words";
 import { isVolumeLocked } from "../../environment/security";
 import { beginMessage, message, put, putBoth, putText } from "../../status/message";
-import { beginLongReply, LongReply, MAX_PIECE, Port, send } from "../../status/ports";
+import { beginLongReply, LongReply, MAX_PIECE, Port, send } from "../../status/response-buffer";
 import { sender } from "../../status/unsolicited";
 import { checkBytes, findEntryIn, freeBytes, readBytes, totalBytes } from "../../storage/volume";
 import { volumeAt, volumeCount } from "../../storage/volume-blocks";

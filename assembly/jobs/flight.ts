@@ -8,11 +8,11 @@ import { profile } from "../base/profile";
 import { Field, MAX_TEXT } from "../base/profile-format";
 import { copyTo, EMPTY, hasBytes, lengthOf, Span, span } from "../base/span";
 import { wordAt } from "../base/words";
+import { beginMessage, put } from "../status/message";
+import { dismiss, Slot } from "../status/panel";
+import { Ustatus } from "../status/response-buffer";
+import { anyIsWaiting, broadcast, PortSet, subscribers } from "../status/unsolicited";
 import { countPrintedPages } from "../storage/ledger";
-import { beginMessage, put } from "./message";
-import { dismiss, Slot } from "./panel";
-import { Ustatus } from "./ports";
-import { anyIsWaiting, broadcast, PortSet, subscribers } from "./unsolicited";
 
 export const NO_ID = -1;
 

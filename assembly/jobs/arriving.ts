@@ -9,6 +9,9 @@ import { copyTo, EMPTY, hasBytes, Span } from "../base/span";
 import { current, resetCurrent } from "../environment/environments";
 import { endSecureJob } from "../environment/security";
 import { isOn } from "../environment/variables";
+import { clearWarningsForNewJob } from "../status/panel";
+import { Ustatus } from "../status/response-buffer";
+import { broadcast, subscribers } from "../status/unsolicited";
 import {
   addBatch,
   arrivingSerial,
@@ -25,9 +28,6 @@ import {
   retireBatches,
   setName,
 } from "./flight";
-import { clearWarningsForNewJob } from "./panel";
-import { Ustatus } from "./ports";
-import { broadcast, subscribers } from "./unsolicited";
 
 const MAX_DEPTH = 0xffff;
 const ID_MASK = 0x7fff;
