@@ -55,16 +55,9 @@ import { eraseAheadOfLedger, layOutNvram } from "./storage/nvram";
 import { layOutVolumes, volumeAt, volumeCount } from "./storage/volume-blocks";
 import { eraseAheadInVolume } from "./storage/volume-writing";
 import { advance, endPortStream, feedPort, leaveLanguage, tickInput } from "./stream/arbitration";
+import { resetLanguageSettings, setPartialPage } from "./stream/document";
 import { reserveLine } from "./stream/line";
-import {
-  activePort,
-  expectBinary,
-  NO_PORT,
-  Phase,
-  phase,
-  resetLanguageSettings,
-  setPartialPage,
-} from "./stream/machine";
+import { activePort, expectBinary, NO_PORT, Phase, phase } from "./stream/machine";
 import { prepareUelSearch } from "./stream/uel";
 import { prepareLexer } from "./syntax/lexer";
 

@@ -4,12 +4,14 @@ export type Span = i32;
 export const EMPTY: Span = 0;
 
 export const NUL = 0;
+export const CTRL_D = 4;
 export const HT = 9;
 export const LF = 10;
 export const FF = 12;
 export const CR = 13;
 export const ESC = 27;
 export const SPACE = 32;
+export const UEL: Span = ascii("\x1b%-12345X");
 
 export function span(address: i32, length: i32): Span {
   return (length << 16) | address;

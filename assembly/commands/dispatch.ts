@@ -36,10 +36,9 @@ import { runEcho, runInquire, runUstatus, runUstatusOff } from "./readback";
 import { continueLongReply } from "./replies";
 import { offerToApplication } from "./vendor";
 
-/** What follows a line. */
+/** What follows a line, unless that is print data: then `runLine` returns its language, a span, which is larger. */
 export enum Sequel {
   Pjl,
-  PrintData,
   /** As many bytes as the SIZE option says. */
   FileData,
   /** Bytes that must be neither printed nor run, up to the next UEL. */
@@ -81,8 +80,10 @@ function runCommand(scope: i32, variable: Variable | null): Sequel {
     case Command.Eoj:
       runEoj();
       break;
-    case Command.Enter:
-      return runEnter() ? Sequel.PrintData : Sequel.Refuse;
+    case Command.Enter: {
+      const language = runEnter();
+      return language !== EMPTY ? language : Sequel.Refuse;
+    }
     case Command.Comment:
       notify(Event.Comment, 0, subject);
       break;
@@ -147,8 +148,8 @@ function runParsedLine(fault: Code): Sequel {
   } else {
     for (let index = 0; index < warningCount; index++) report(warningAt(index));
     if ((requiredOptions(command) & ~usableOptions) === 0) {
-      const outcome = runCommand(scope, variable);
-      if (command === Command.Enter) return outcome;
+      const ofCommand = runCommand(scope, variable);
+      if (command === Command.Enter) return ofCommand;
     }
   }
   return sequel;

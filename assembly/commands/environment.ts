@@ -3,6 +3,7 @@
 import { Environment, Event, NOT_HANDLED, Unknown, Writer } from "../abi";
 import { notify } from "../base/application";
 import { Code } from "../base/codes";
+import { codeIn, isUsable, Outcome, refusal, valueIn } from "../base/outcome";
 import { factoryValues } from "../base/profile";
 import { Role, VariableFlag } from "../base/profile-format";
 import { changeValue, isPossible } from "../environment/dependencies";
@@ -21,44 +22,48 @@ import { getValue, isReadOnly, putValue, Values, Variable, variableAt, variableC
 import { isAtBoundary, setNextJobId } from "../jobs/arriving";
 import { clearMessage } from "../status/message";
 import { report } from "../status/unsolicited";
-import { converted, convertValue, isUsable } from "./values";
+import { convertValue } from "./values";
 import { offerToApplication } from "./vendor";
 
-/** Writes the parsed value to one environment. Returns a diagnostic; see `isUsable`. */
-function write(values: Values, variable: Variable): Code {
-  const code = convertValue(values, variable);
-  if (!isUsable(code)) return code;
+/** Writes the parsed value to one environment. */
+function write(values: Values, variable: Variable): Outcome {
+  const converted = convertValue(values, variable);
+  const value = valueIn(converted);
+  if (!isUsable(converted)) return converted;
   // Part of a job's name is still of use, but part of a device ID is not.
-  if (code === Code.StringTooLong && variable.flags & VariableFlag.Configuration) return Code.OutOfRange;
-  if (!isPossible(values, variable, converted)) return Code.CannotBeDone;
-  changeValue(values, variable, converted);
-  if (variable.role === Role.JobIdValue) setNextJobId(converted);
-  if (variable.role === Role.JobAttr) notify(Event.JobAttribute, 0, converted);
-  return code;
+  if (codeIn(converted) === Code.StringTooLong && variable.flags & VariableFlag.Configuration) {
+    return refusal(Code.OutOfRange);
+  }
+  if (!isPossible(values, variable, value)) return refusal(Code.CannotBeDone);
+  changeValue(values, variable, value);
+  if (variable.role === Role.JobIdValue) setNextJobId(value);
+  if (variable.role === Role.JobAttr) notify(Event.JobAttribute, 0, value);
+  return converted;
 }
 
 function writeCurrent(variable: Variable): Code {
   if (variable.flags & VariableFlag.NoSet) return isReadOnly(variable) ? Code.ReadOnly : Code.DefaultOnly;
-  const code = write(current, variable);
-  if (isUsable(code)) {
+  const written = write(current, variable);
+  if (isUsable(written)) {
     // JOBID has to outlast the reset that the next JOB causes.
-    if (variable.role === Role.JobId) changeValue(userDefault, variable, converted);
+    if (variable.role === Role.JobId) changeValue(userDefault, variable, valueIn(written));
     noteSet(variable);
     reloadModifiedPrint(current);
   }
-  return code;
+  return codeIn(written);
 }
 
 function writeDefault(variable: Variable, isPermitted: bool): Code {
   if (variable.flags & VariableFlag.NoDefault) return isReadOnly(variable) ? Code.ReadOnly : Code.SetOnly;
   if (!isPermitted) return Code.Protected;
-  const code = write(userDefault, variable);
-  if (!isUsable(code)) return code;
-  if (variable.flags & VariableFlag.NoSet || variable.role === Role.JobId) changeValue(current, variable, converted);
-  noteStoring(variable, converted);
-  changeValue(storedDefaults, variable, converted);
+  const written = write(userDefault, variable);
+  if (!isUsable(written)) return codeIn(written);
+  const value = valueIn(written);
+  if (variable.flags & VariableFlag.NoSet || variable.role === Role.JobId) changeValue(current, variable, value);
+  noteStoring(variable, value);
+  changeValue(storedDefaults, variable, value);
   notify(Event.DefaultChanged, 0, variable.name);
-  return saveDefaults() ? code : Code.CannotBeDone;
+  return saveDefaults() ? codeIn(written) : Code.CannotBeDone;
 }
 
 export function runAssignment(variable: Variable | null, isDefault: bool): void {
@@ -88,19 +93,20 @@ export function runInitialize(): void {
   if (!saveDefaults()) report(Code.CannotBeDone);
 }
 
-/** Writes the parsed value on behalf of the device itself. Returns a diagnostic; see `isUsable`. */
+/** Writes the parsed value on behalf of the device itself. Returns a diagnostic. */
 export function writeOnBehalfOf(writer: Writer, variable: Variable): Code {
   if (writer === Writer.Language) {
-    return variable.flags & VariableFlag.NoSet ? Code.ReadOnly : write(valuesOf(Environment.ModifiedPrint), variable);
+    if (variable.flags & VariableFlag.NoSet) return Code.ReadOnly;
+    return codeIn(write(valuesOf(Environment.ModifiedPrint), variable));
   }
   if (writer === Writer.Hardware) {
-    const code = write(userDefault, variable);
-    if (isUsable(code)) changeValue(current, variable, converted);
-    return code;
+    const written = write(userDefault, variable);
+    if (isUsable(written)) changeValue(current, variable, valueIn(written));
+    return codeIn(written);
   }
   if (writer === Writer.Recovery) return writeDefault(variable, true);
   const isPanel = writer === Writer.Panel;
   const code = writeDefault(variable, isPanel ? panelMayChange(variable) : mayChangeDefault(variable));
-  if (isPanel && isAtBoundary) resetCurrent();
+  if (isPanel && isAtBoundary()) resetCurrent();
   return code;
 }

@@ -14,20 +14,17 @@ import { optionValue } from "../syntax/options";
 
 const languageBuffer: i32 = i32(memory.data(MAX_TOKEN));
 
-/** The language of the last ENTER, in upper case. */
-export let enteredLanguage: Span = EMPTY;
-
 function isInstalled(language: Span): bool {
   const printer = namedLanguage();
   if (printer !== null) return prints(printer, language);
   return can(Capability.AnyLanguage) || findWord(profile(Field.Languages), language) !== NOT_FOUND;
 }
 
-/** Returns whether the language was entered. */
-export function runEnter(): bool {
-  enteredLanguage = copyTo(languageBuffer, optionValue(Option.Language));
-  toUpperCase(enteredLanguage);
-  if (isInstalled(enteredLanguage) && notify(Event.EnterLanguage, 0, enteredLanguage) !== Answer.Refuse) return true;
+/** Returns the language in upper case, good until the next ENTER; or `EMPTY` if it is refused. */
+export function runEnter(): Span {
+  const language = copyTo(languageBuffer, optionValue(Option.Language));
+  toUpperCase(language);
+  if (isInstalled(language) && notify(Event.EnterLanguage, 0, language) !== Answer.Refuse) return language;
   report(Code.UnknownPersonality);
-  return false;
+  return EMPTY;
 }

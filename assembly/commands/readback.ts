@@ -2,6 +2,7 @@
 
 import { Unknown } from "../abi";
 import { Code } from "../base/codes";
+import { codeIn, isUsable, valueIn } from "../base/outcome";
 import { truncate } from "../base/profile";
 import { MAX_TEXT } from "../base/profile-format";
 import { hasBytes, lengthOf, Span } from "../base/span";
@@ -12,9 +13,8 @@ import { beginMessage, put, putBoth, putLineEnd } from "../status/message";
 import { putStatus } from "../status/panel";
 import { levelOf, Port, send, setLevel, Ustatus } from "../status/response-buffer";
 import { report, sender } from "../status/unsolicited";
-import { number } from "../syntax/numbers";
 import { subject } from "../syntax/parser";
-import { convertChoice, converted, convertInteger, isUsable, putScope, putValueOf } from "./values";
+import { convertChoice, convertInteger, putScope, putValueOf } from "./values";
 import { putUnknownAnswer } from "./vendor";
 
 const USTATUS_NAMES: Span = ascii("DEVICE|JOB|PAGE|TIMED");
@@ -42,18 +42,19 @@ export function runEcho(): void {
 }
 
 function subscribeTimed(): Code {
-  const code = convertInteger(0);
-  if (!isUsable(code)) return code;
-  if (number !== 0 && (number < MIN_TIMED_SECONDS || number > MAX_TIMED_SECONDS)) return Code.OutOfRange;
-  sender.timedSeconds = number;
+  const parsed = convertInteger(0);
+  const seconds = valueIn(parsed);
+  if (!isUsable(parsed)) return codeIn(parsed);
+  if (seconds !== 0 && (seconds < MIN_TIMED_SECONDS || seconds > MAX_TIMED_SECONDS)) return Code.OutOfRange;
+  sender.timedSeconds = seconds;
   sender.timedMs = 0;
-  return code;
+  return codeIn(parsed);
 }
 
 function subscribe(kind: Ustatus): Code {
-  const code = convertChoice(kind === Ustatus.Device ? LEVEL_NAMES : ascii("OFF|ON"));
-  if (code === Code.None) setLevel(sender, kind, converted);
-  return code;
+  const level = convertChoice(kind === Ustatus.Device ? LEVEL_NAMES : ascii("OFF|ON"));
+  if (codeIn(level) === Code.None) setLevel(sender, kind, valueIn(level));
+  return codeIn(level);
 }
 
 export function runUstatus(): void {

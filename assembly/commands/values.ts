@@ -2,86 +2,85 @@
 
 import { Code } from "../base/codes";
 import { clamp, least } from "../base/math";
+import { codeIn, isUsable, Outcome, outcome, refusal, valueIn, wasRoundedUp } from "../base/outcome";
 import { truncate } from "../base/profile";
 import { Kind, Role, Scope, VariableFlag } from "../base/profile-format";
-import { first, lengthOf, skip } from "../base/span";
+import { byteAt, first, lengthOf, Span, skip, startOf } from "../base/span";
 import { findWord, NOT_FOUND, sameWord } from "../base/words";
 import { highestValue, lowestValue } from "../environment/fonts";
 import { choiceOf, getValue, nameOfScope, Values, Variable } from "../environment/variables";
 import { clearMessage, message, put, putHundredths, putNumber, putText } from "../status/message";
 import { Token } from "../syntax/lexer";
-import { number, parseNumber, wasRoundedUp } from "../syntax/numbers";
+import { parseNumber } from "../syntax/numbers";
 import { value, valueFault, valueType } from "../syntax/parser";
 
 const IOSIZE_FINE_LIMIT = 100;
 
-/** The result of `convertValue`, when that is usable. */
-export let converted: i32 = 0;
-
-export function isUsable(code: Code): bool {
-  return code === Code.None || code === Code.Rounded || code === Code.Clamped || code === Code.StringTooLong;
+/** The parsed value as an integer. */
+export function convertInteger(places: i32): Outcome {
+  if (valueType === Token.None) return refusal(Code.ValueMissing);
+  if (valueFault !== Code.None) return refusal(valueFault);
+  return valueType === Token.Number ? parseNumber(value, places) : refusal(Code.WrongType);
 }
 
-/** Converts the parsed value to an integer in `number`. Returns a warning. */
-export function convertInteger(places: i32): Code {
-  if (valueType === Token.None) return Code.ValueMissing;
-  if (valueFault !== Code.None) return valueFault;
-  return valueType === Token.Number ? parseNumber(value, places) : Code.WrongType;
+function choiceNamed(choices: Span, word: Span): Outcome {
+  const index = findWord(choices, word);
+  return outcome(index, index === NOT_FOUND ? Code.UnknownChoice : Code.None);
 }
 
-/** Converts the parsed value to its index in `choices`. Returns a warning. */
-export function convertChoice(choices: i32): Code {
-  if (valueType === Token.Word && valueFault === Code.None) {
-    converted = findWord(choices, value);
-    return converted === NOT_FOUND ? Code.UnknownChoice : Code.None;
-  }
-  const code = convertInteger(0);
-  if (!isUsable(code)) return code;
+/** The parsed value as its index in `choices`. */
+export function convertChoice(choices: Span): Outcome {
+  if (valueType === Token.Word && valueFault === Code.None) return choiceNamed(choices, value);
+  const number = convertInteger(0);
+  if (!isUsable(number)) return number;
   clearMessage();
-  putNumber(number);
-  converted = findWord(choices, message());
-  if (converted !== NOT_FOUND) return code;
-  return i32(load<u8>(choices & 0xffff)) <= char("9") ? Code.OutOfRange : Code.WrongType;
+  putNumber(valueIn(number));
+  const index = findWord(choices, message());
+  if (index !== NOT_FOUND) return outcome(index, codeIn(number));
+  return refusal(byteAt(startOf(choices)) <= char("9") ? Code.OutOfRange : Code.WrongType);
 }
 
 /** The manual spells an optional bin in two ways. */
-function convertLongBinName(variable: Variable): Code {
+function convertLongBinName(variable: Variable): Outcome {
   const longPrefix = ascii("OPTIONALOUTPUTBIN");
-  if (!sameWord(first(value, lengthOf(longPrefix)), longPrefix)) return Code.UnknownChoice;
+  if (!sameWord(first(value, lengthOf(longPrefix)), longPrefix)) return refusal(Code.UnknownChoice);
   clearMessage();
   put(ascii("OPTIONALOUTBIN%s"), skip(value, lengthOf(longPrefix)));
-  converted = findWord(variable.low, message());
-  return converted === NOT_FOUND ? Code.UnknownChoice : Code.None;
+  return choiceNamed(variable.low, message());
 }
 
-function convertNumber(values: Values, variable: Variable): Code {
-  const code = convertInteger(variable.kind === Kind.Decimal ? 2 : 0);
-  if (!isUsable(code)) return code;
-  if (code === Code.Rounded && variable.role === Role.Password) return Code.OutOfRange;
+function convertNumber(values: Values, variable: Variable): Outcome {
+  const parsed = convertInteger(variable.kind === Kind.Decimal ? 2 : 0);
+  if (!isUsable(parsed)) return parsed;
+  if (codeIn(parsed) === Code.Rounded && variable.role === Role.Password) return refusal(Code.OutOfRange);
 
+  const number = valueIn(parsed);
   const high = highestValue(values, variable);
-  converted = clamp(number, lowestValue(values, variable), high);
-  if (converted !== number) return variable.flags & VariableFlag.Clamps ? Code.Clamped : Code.OutOfRange;
+  const allowed = clamp(number, lowestValue(values, variable), high);
+  if (allowed !== number)
+    return outcome(allowed, variable.flags & VariableFlag.Clamps ? Code.Clamped : Code.OutOfRange);
 
   let step: i32 = variable.step;
   if (variable.role === Role.IoSize && number > IOSIZE_FINE_LIMIT) step *= 10;
   const excess = number % step;
   // Halfway to the next step only counts if the number did not get there by being rounded up already.
-  if (excess * 2 - i32(wasRoundedUp) >= step) converted = least(number - excess + step, high);
-  else converted = number - excess;
-  return converted === number ? code : Code.Rounded;
+  const goesUp = excess * 2 - i32(wasRoundedUp(parsed)) >= step;
+  const stepped = goesUp ? least(number - excess + step, high) : number - excess;
+  return stepped === number ? parsed : outcome(stepped, Code.Rounded);
 }
 
-/** Converts the parsed value for a variable into `converted`. Returns a warning; see `isUsable`. */
-export function convertValue(values: Values, variable: Variable): Code {
+/** The parsed value as the variable holds it: an index, a number or a span. */
+export function convertValue(values: Values, variable: Variable): Outcome {
   if (variable.kind === Kind.Enumerated) {
-    const code = convertChoice(variable.low);
-    return code === Code.UnknownChoice && variable.role === Role.OutBin ? convertLongBinName(variable) : code;
+    const choice = convertChoice(variable.low);
+    return codeIn(choice) === Code.UnknownChoice && variable.role === Role.OutBin
+      ? convertLongBinName(variable)
+      : choice;
   }
   if (variable.kind !== Kind.Text) return convertNumber(values, variable);
-  if (valueType !== Token.String) return valueType === Token.None ? Code.ValueMissing : Code.WrongType;
-  converted = truncate(value, variable.high);
-  return converted === value ? Code.None : Code.StringTooLong;
+  if (valueType !== Token.String) return refusal(valueType === Token.None ? Code.ValueMissing : Code.WrongType);
+  const text = truncate(value, variable.high);
+  return outcome(text, text === value ? Code.None : Code.StringTooLong);
 }
 
 export function putScope(scope: i32): void {

@@ -29,6 +29,15 @@ import {
   setName,
 } from "./flight";
 
+/** What has arrived since the last job boundary. */
+export enum JobStage {
+  Boundary,
+  /** Something, but it may be only a query. */
+  Stirring,
+  /** A JOB or print data. */
+  Begun,
+}
+
 const MAX_DEPTH = 0xffff;
 const ID_MASK = 0x7fff;
 const MAX_COPIES = 0xfffff;
@@ -38,10 +47,8 @@ const nameBuffer: i32 = i32(memory.data(MAX_TEXT));
 export let jobDepth: i32 = 0;
 /** Not `Ok` from a cancellation to the next boundary. */
 export let jobResult: JobResult = JobResult.Ok;
-/** Nothing has arrived since the last job boundary. */
-export let isAtBoundary: bool = true;
+export let jobStage: JobStage = JobStage.Boundary;
 
-let hasPrintData: bool = false;
 let jobName: Span = EMPTY;
 let nextId: i32 = 0;
 let newestId: i32 = NO_ID;
@@ -54,8 +61,12 @@ let printedSinceJob: i32 = 0;
 /** Outlives its job, because a spooler's EOJ comes unmatched after a driver's stray one has closed that job. */
 let printedSinceOutermost: i32 = 0;
 
+export function isAtBoundary(): bool {
+  return jobStage === JobStage.Boundary;
+}
+
 export function leaveBoundary(): void {
-  isAtBoundary = false;
+  if (jobStage === JobStage.Boundary) jobStage = JobStage.Stirring;
 }
 
 export function setNextJobId(id: i32): void {
@@ -80,14 +91,13 @@ function beginNewWork(): void {
 }
 
 export function notePrintData(): void {
-  if (jobDepth === 0 && !hasPrintData) beginNewWork();
-  hasPrintData = true;
+  if (jobStage !== JobStage.Begun) beginNewWork();
+  jobStage = JobStage.Begun;
 }
 
 export function reachBoundary(): void {
-  if (!isAtBoundary) notify(Event.JobBoundary);
-  isAtBoundary = true;
-  hasPrintData = false;
+  if (!isAtBoundary()) notify(Event.JobBoundary);
+  jobStage = JobStage.Boundary;
   jobDepth = 0;
   jobResult = JobResult.Ok;
   jobName = EMPTY;
@@ -112,6 +122,7 @@ export function openJob(name: Span, first: i32, last: i32): void {
     outermostId = newestId;
     beginNewWork();
   }
+  jobStage = JobStage.Begun;
   jobDepth = least(jobDepth + 1, MAX_DEPTH);
   jobName = copyTo(nameBuffer, name);
   printedSinceJob = 0;
@@ -195,7 +206,7 @@ function oldestLiveSerial(): i32 {
 export function cancel(target: CancelTarget, result: JobResult): bool {
   const serial = target === CancelTarget.Oldest ? oldestLiveSerial() : arrivingSerial;
   const isArriving = serial === arrivingSerial;
-  if (isArriving && (jobResult !== JobResult.Ok || (jobDepth === 0 && !hasPrintData))) return false;
+  if (isArriving && (jobResult !== JobResult.Ok || jobStage !== JobStage.Begun)) return false;
 
   let name = jobName;
   let id = newestId;

@@ -5,6 +5,7 @@ import { reserve } from "../base/layout";
 import {
   byteAt,
   CR,
+  CTRL_D,
   endOf,
   hasBytes,
   isBlank,
@@ -35,7 +36,6 @@ const COMMENTS: Span = ascii("%!PS-Adobe-|%%Page:|%%Pages:|%%EOF|%%BeginData:|%%
 /** What follows `%%Begin` and `%%End` around something that has comments of its own; the first only looks like one. */
 const EMBEDDED: Span = ascii("DocumentSetup|Document|Resource|Font|ProcSet|File");
 const LINE_CAPACITY = 48;
-const CTRL_D = 4;
 const NOT_DECLARED = -1;
 const MAX_NUMBER = 200000000;
 

@@ -4,7 +4,7 @@
 import { greatest, least } from "../base/math";
 import { textOf } from "../base/profile";
 import { Syntax } from "../base/profile-format";
-import { byteAt, CR, endOf, first, isBlank, LF, lengthOf, NUL, Span, skip, startOf } from "../base/span";
+import { byteAt, CR, CTRL_D, endOf, first, isBlank, LF, lengthOf, NUL, Span, skip, startOf } from "../base/span";
 import {
   beginFollowing,
   binaryLeft,
@@ -44,7 +44,6 @@ enum Settings {
   Sent,
 }
 
-const CTRL_D = 4;
 /** PCL's largest block. A count beyond it is more likely damage, and is not worth minutes of padding. */
 const MAX_PADDING = 32767;
 

@@ -4,7 +4,7 @@
 import { least } from "../base/math";
 import { isBridge } from "../base/profile";
 import { Command } from "../base/profile-format";
-import { Span } from "../base/span";
+import { Span, UEL } from "../base/span";
 import { isAtBoundary, jobDepth } from "../jobs/arriving";
 import { chosenMode, Mode } from "./languages";
 import { MAX_OWED, markOwedAsDispensable, owe } from "./outlet";
@@ -17,7 +17,6 @@ enum Last {
   PrintData,
 }
 
-const UEL: Span = ascii("\x1b%-12345X");
 const FORWARDED =
   (1 << Command.Set) |
   (1 << Command.Job) |
@@ -60,7 +59,7 @@ export function forwardLine(command: Command, isBare: bool, line: Span, lineEndi
 
 /** The host has left PJL unfinished: closes at the printer what the bridge is about to close. */
 export function forwardAbandonment(): void {
-  if (isAtBoundary || last === Last.Nothing) return;
+  if (isAtBoundary() || last === Last.Nothing) return;
   if (last !== Last.Uel) forwardUel();
   if (jobDepth === 0) return;
   for (let open = least(jobDepth, MAX_OWED - 3); open !== 0; open--) owe(ascii("@PJL EOJ\r\n"));

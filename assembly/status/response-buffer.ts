@@ -41,6 +41,15 @@ export enum Level {
   Verbose,
 }
 
+enum Flow {
+  /** Normal or waiting, as `isWaiting` says. */
+  Keeping,
+  /** The host was given up on in the middle of a message, which will be finished. Nothing is lost yet. */
+  GivenUp,
+  /** Something is lost, and the notice is owed. */
+  Overflowed,
+}
+
 @unmanaged
 export class Port {
   /** A `Level` for each of the first three `Ustatus`, a byte each. */
@@ -51,8 +60,7 @@ export class Port {
   /** What stays if the host is given up on. Negative once it has begun to read beyond that. */
   kept: i32 = 0;
   unreadMs: i32 = 0;
-  isDiscarding: bool = false;
-  owesNotice: bool = false;
+  flow: Flow = Flow.Keeping;
   holdsFileData: bool = false;
   longReply: LongReply = LongReply.None;
   /** Where the next piece goes: ahead of the messages that arose since the reply began. */
@@ -104,7 +112,7 @@ export function setLevel(port: Port, kind: Ustatus, level: Level): void {
 }
 
 export function isWaiting(port: Port): bool {
-  return !port.isDiscarding && (port.length > port.capacity || port.longReply !== LongReply.None);
+  return port.flow === Flow.Keeping && (port.length > port.capacity || port.longReply !== LongReply.None);
 }
 
 function room(port: Port): i32 {
@@ -127,9 +135,8 @@ function insertMessage(port: Port, at: i32): void {
 export function enqueue(port: Port): void {
   // Room for one piece is kept back, so that a long reply can always finish.
   const reserved = port.longReply === LongReply.None ? 0 : MAX_PIECE;
-  if (port.isDiscarding || lengthOf(message()) > room(port) - reserved) {
-    port.isDiscarding = true;
-    port.owesNotice = true;
+  if (port.flow !== Flow.Keeping || lengthOf(message()) > room(port) - reserved) {
+    port.flow = Flow.Overflowed;
     return;
   }
   insertMessage(port, port.length);
@@ -146,7 +153,7 @@ export function send(port: Port): void {
 export function beginLongReply(port: Port, kind: LongReply): bool {
   const start = port.length;
   enqueue(port);
-  if (port.isDiscarding) return false;
+  if (port.flow !== Flow.Keeping) return false;
   port.kept = least(port.kept, start);
   port.longReply = kind;
   port.pieceAt = port.length;
@@ -190,10 +197,9 @@ export function dequeue(port: Port, address: i32, capacity: i32): i32 {
 /** Ends discarding once the queue has drained. Returns whether the overflow notice is due now. */
 export function recoverFromOverflow(port: Port): bool {
   if (port.length !== 0 || port.longReply !== LongReply.None) return false;
-  const isDue = port.owesNotice;
+  const isDue = port.flow === Flow.Overflowed;
   if (WITH_VOLUME) port.holdsFileData = false;
-  port.isDiscarding = false;
-  port.owesNotice = false;
+  port.flow = Flow.Keeping;
   return isDue;
 }
 
@@ -201,10 +207,10 @@ export function tickGracePeriod(port: Port, elapsedMs: i32): void {
   if (!isWaiting(port)) return;
   port.unreadMs += elapsedMs;
   if (port.unreadMs < profile(Field.GraceMs)) return;
-  port.isDiscarding = true;
+  port.flow = Flow.GivenUp;
   // A message that the host has begun to read must be finished.
   if (port.kept < 0) return;
   port.length = port.kept;
   port.longReply = LongReply.None;
-  port.owesNotice = true;
+  port.flow = Flow.Overflowed;
 }

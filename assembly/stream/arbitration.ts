@@ -9,7 +9,7 @@ import { abandonJobs, isAtBoundary, jobDepth } from "../jobs/arriving";
 import { dropDispensable } from "../printer/outlet";
 import { portAt } from "../status/response-buffer";
 import { setSender } from "../status/unsolicited";
-import { isExplicit } from "./document";
+import { DocumentState, documentState, isEntered } from "./document";
 import { hasPadding } from "./held";
 import { lineLength } from "./line";
 import {
@@ -18,11 +18,10 @@ import {
   catchUp,
   catchUpPrinter,
   Exit,
-  isKeepingPage,
-  isSinkFull,
   NO_PORT,
   Phase,
   phase,
+  SINK_FULL,
   setActivePort,
   takeInput,
 } from "./machine";
@@ -39,7 +38,7 @@ let hasMoreInput: bool = false;
 let isResetPending: bool = false;
 
 function isBetweenJobs(): bool {
-  return isAtBoundary && phase === Phase.Undecided && lineLength === 0;
+  return isAtBoundary() && phase === Phase.Undecided && lineLength === 0;
 }
 
 /** Continues whatever was waiting. Returns whether the machine is ready for input. */
@@ -63,7 +62,7 @@ function windUp(reason: Exit): bool {
 }
 
 function claim(port: i32): bool {
-  const isYielding = isKeepingPage || (isBetweenJobs() && idleMs >= PADDING_PATIENCE_MS);
+  const isYielding = documentState === DocumentState.Kept || (isBetweenJobs() && idleMs >= PADDING_PATIENCE_MS);
   if (activePort !== port && activePort !== NO_PORT && isYielding && catchUp()) windUp(Exit.EndOfStream);
   if (activePort === NO_PORT) {
     setActivePort(port);
@@ -81,7 +80,7 @@ export function feedPort(port: i32, start: i32, length: i32): i32 {
   let cursor = start;
   while (cursor < end && advance() && activePort === port) {
     cursor = takeInput(cursor, end);
-    if (isSinkFull) return cursor - start;
+    if (cursor >= SINK_FULL) return cursor - SINK_FULL - start;
   }
   hasMoreInput = cursor < end;
   advance();
@@ -110,7 +109,7 @@ export function requestPanelReset(): void {
 function idleLimitMs(): i32 {
   let seconds = getValue(current, withRole(Role.Timeout));
   if (seconds <= 0) seconds = FACTORY_TIMEOUT_SECONDS;
-  if (jobDepth !== 0 || isExplicit) seconds = greatest(MIN_EXTENDED_SECONDS, seconds * EXTENSION_FACTOR);
+  if (jobDepth !== 0 || isEntered()) seconds = greatest(MIN_EXTENDED_SECONDS, seconds * EXTENSION_FACTOR);
   return seconds * 1000;
 }
 
@@ -119,7 +118,7 @@ export function tickInput(elapsedMs: i32): void {
   if (isBridge() && !wasReady) dropDispensable();
   if (!wasReady || hasMoreInput || activePort === NO_PORT) {
     idleMs = 0;
-  } else if (!isKeepingPage || hasPadding() || lineLength !== 0) {
+  } else if (documentState !== DocumentState.Kept || hasPadding() || lineLength !== 0) {
     idleMs += elapsedMs;
     if (idleMs >= idleLimitMs()) windUp(Exit.Timeout);
   }

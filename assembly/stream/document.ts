@@ -5,7 +5,8 @@ import { isHeld, notify } from "../base/application";
 import { isBridge } from "../base/profile";
 import { Role } from "../base/profile-format";
 import { EMPTY, first, lengthOf, Span } from "../base/span";
-import { current, reloadModifiedPrint } from "../environment/environments";
+import { sameWord } from "../base/words";
+import { current, reloadModifiedPrint, userDefault } from "../environment/environments";
 import { getValue, withRole } from "../environment/variables";
 import { isAtBoundary, jobResult, notePrintData } from "../jobs/arriving";
 import { beginCount, countPages, endCount } from "../pages/counter";
@@ -13,11 +14,14 @@ import { beginPrinterDocument, sendToPrinter } from "../printer/document";
 import { writeToSink } from "../printer/outlet";
 import { isOffline } from "../status/panel";
 
-export let isDocumentOpen: bool = false;
-/** The language was chosen by ENTER. */
-export let isExplicit: bool = false;
-/** Empty between documents. */
-let language: Span = EMPTY;
+export enum DocumentState {
+  None,
+  /** It has a language, but no byte has gone to the engine. */
+  Chosen,
+  Open,
+  /** Open, and a timeout has left its partial page waiting for more PCL. */
+  Kept,
+}
 
 /** How a document's language was chosen. */
 export enum Choice {
@@ -27,37 +31,84 @@ export enum Choice {
   LastResort,
 }
 
-let choice: Choice = Choice.Entered;
-let followsPjl: bool = false;
+/** What came between the job boundary and the document. */
+enum Framing {
+  Pjl,
+  Nothing,
+  /** Nothing, and it is PCL: the manual's backward-compatibility mode. */
+  BackwardCompatible,
+}
+
+export let documentState: DocumentState = DocumentState.None;
+
+let language: Span = EMPTY;
+let choice: Choice = Choice.Implied;
+let framing: Framing = Framing.Pjl;
+/** As the engine has declared. */
+let hasPartialPage: bool = false;
+
+export function isDocumentOpen(): bool {
+  return documentState >= DocumentState.Open;
+}
+
+export function isEntered(): bool {
+  return documentState !== DocumentState.None && choice === Choice.Entered;
+}
 
 export function selectLanguage(name: Span, how: Choice): void {
+  documentState = DocumentState.Chosen;
   language = name;
   choice = how;
-  isExplicit = how === Choice.Entered;
-  followsPjl = !isAtBoundary;
+  framing = Framing.Pjl;
+  if (isAtBoundary()) framing = sameWord(name, ascii("PCL")) ? Framing.BackwardCompatible : Framing.Nothing;
   reloadModifiedPrint(current);
+}
+
+export function setPartialPage(isPartial: bool): void {
+  hasPartialPage = isPartial;
+}
+
+/** A language's own reset, such as ESC E. */
+export function resetLanguageSettings(): void {
+  reloadModifiedPrint(framing === Framing.BackwardCompatible ? userDefault : current);
+}
+
+/** Opens a document that has been chosen. Returns whether the sink may be offered bytes. */
+function prepareSink(): bool {
+  if (isOffline) return false;
+  if (documentState === DocumentState.Chosen) {
+    documentState = DocumentState.Open;
+    notePrintData();
+    if (isBridge()) beginPrinterDocument(language, choice === Choice.LastResort, framing === Framing.Pjl);
+    if (WITH_PAGE_COUNTERS) beginCount(language, getValue(current, withRole(Role.FormLines)));
+    notify(Event.DocumentStart, i32(choice === Choice.Entered), language);
+  }
+  return !isHeld;
 }
 
 /** Returns how many bytes are done with. With no language selected they go to the sink outside any document. */
 export function deliver(data: Span): i32 {
   if (jobResult !== JobResult.Ok) return lengthOf(data);
-  if (isOffline) return 0;
-  if (!isDocumentOpen && language !== EMPTY) {
-    isDocumentOpen = true;
-    notePrintData();
-    if (isBridge()) beginPrinterDocument(language, choice === Choice.LastResort, followsPjl);
-    if (WITH_PAGE_COUNTERS) beginCount(language, getValue(current, withRole(Role.FormLines)));
-    notify(Event.DocumentStart, i32(isExplicit), language);
-  }
-  if (isHeld) return 0;
-  const taken = isBridge() && isDocumentOpen ? sendToPrinter(data) : writeToSink(data);
-  if (WITH_PAGE_COUNTERS && isDocumentOpen) countPages(first(data, taken));
+  if (!prepareSink()) return 0;
+  const taken = isBridge() && isDocumentOpen() ? sendToPrinter(data) : writeToSink(data);
+  if (WITH_PAGE_COUNTERS && isDocumentOpen()) countPages(first(data, taken));
   return taken;
 }
 
+/** At a timeout. Returns whether the document stays open. */
+export function keepPartialPage(): bool {
+  const isKept = framing === Framing.BackwardCompatible && hasPartialPage && isDocumentOpen();
+  if (isKept) documentState = DocumentState.Kept;
+  return isKept;
+}
+
+export function continueKeptPage(): void {
+  documentState = DocumentState.Open;
+}
+
 export function closeDocument(): void {
-  if (isDocumentOpen) notify(Event.DocumentEnd, WITH_PAGE_COUNTERS ? endCount() : PAGES_UNKNOWN);
-  isDocumentOpen = false;
-  isExplicit = false;
-  language = EMPTY;
+  if (isDocumentOpen()) notify(Event.DocumentEnd, WITH_PAGE_COUNTERS ? endCount() : PAGES_UNKNOWN);
+  documentState = DocumentState.None;
+  framing = Framing.Pjl;
+  hasPartialPage = false;
 }

@@ -3,25 +3,20 @@
 import { profile, textOf } from "../base/profile";
 import { Field, MAX_TOKEN, Role, Scope, Syntax } from "../base/profile-format";
 import { EMPTY, hasBytes, lengthOf, Span, startsWith } from "../base/span";
-import { firstWord, otherWords, sameWord } from "../base/words";
+import { firstWord, NOT_FOUND, otherWords, sameWord } from "../base/words";
 import { current } from "../environment/environments";
 import { choiceOf, findVariable, holds, withRole } from "../environment/variables";
 import { namedLanguage } from "../printer/languages";
 
-/** The language of the signature that the last sample matched whole, if it did. */
-export let sampledLanguage: Span = EMPTY;
-
-/** Whether the sample is a signature or the start of one. Sets `sampledLanguage`. */
-export function matchesSignature(sample: Span): bool {
-  sampledLanguage = EMPTY;
-  if (lengthOf(sample) > MAX_TOKEN) return false;
+/** The language whose signature the sample is; `EMPTY` if it is only the start of one; otherwise `NOT_FOUND`. */
+export function languageOfSample(sample: Span): i32 {
+  if (lengthOf(sample) > MAX_TOKEN) return NOT_FOUND;
   for (let list = profile(Field.Signatures); hasBytes(list); list = otherWords(otherWords(list))) {
     const signature = firstWord(list);
     if (!startsWith(signature, sample)) continue;
-    if (lengthOf(signature) === lengthOf(sample)) sampledLanguage = firstWord(otherWords(list));
-    return true;
+    return lengthOf(signature) === lengthOf(sample) ? firstWord(otherWords(list)) : EMPTY;
   }
-  return false;
+  return NOT_FOUND;
 }
 
 function namesLanguage(personality: Span): bool {

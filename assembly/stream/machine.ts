@@ -12,6 +12,7 @@ import {
   byteAt,
   CR,
   EMPTY,
+  endOf,
   equals,
   first,
   hasBytes,
@@ -20,13 +21,13 @@ import {
   Span,
   startOf,
   startsWith,
+  UEL,
 } from "../base/span";
-import { sameWord } from "../base/words";
+import { NOT_FOUND } from "../base/words";
 import { runLine, Sequel } from "../commands/dispatch";
 import { endFileData } from "../commands/filesystem/changes";
-import { enteredLanguage } from "../commands/kernel";
-import { current, reloadModifiedPrint, userDefault } from "../environment/environments";
-import { abandonJobs, isAtBoundary, jobDepth, jobResult, leaveBoundary, reachBoundary } from "../jobs/arriving";
+import { current, reloadModifiedPrint } from "../environment/environments";
+import { abandonJobs, jobDepth, jobResult, leaveBoundary, reachBoundary } from "../jobs/arriving";
 import { cancelPrinterDocument, endPrinterDocument, isLeftOpen } from "../printer/document";
 import { chooseForwarding, forwardAbandonment, forwardLine, forwardUel, isForwarding } from "../printer/forwarding";
 import { namedLanguage, prints } from "../printer/languages";
@@ -38,7 +39,17 @@ import { writeBytes } from "../storage/volume-writing";
 import { Option } from "../syntax/grammar";
 import { optionValue } from "../syntax/options";
 import { command, isBareLine, PREFIX, PREFIX_LENGTH } from "../syntax/parser";
-import { Choice, closeDocument, deliver, isDocumentOpen, selectLanguage } from "./document";
+import {
+  Choice,
+  closeDocument,
+  continueKeptPage,
+  DocumentState,
+  deliver,
+  documentState,
+  isDocumentOpen,
+  keepPartialPage,
+  selectLanguage,
+} from "./document";
 import {
   dropPadding,
   forgetPadding,
@@ -52,7 +63,7 @@ import {
   releaseAsData,
   replayHeld,
 } from "./held";
-import { implicitLanguage, lastResortLanguage, matchesSignature, sampledLanguage } from "./language";
+import { implicitLanguage, languageOfSample, lastResortLanguage } from "./language";
 import {
   appendToLine,
   clearLine,
@@ -66,7 +77,7 @@ import {
   lineLength,
   lineWith,
 } from "./line";
-import { continuesUel, findUel, isUelAt, matchUel, takeUelPrefix, UEL, UEL_LENGTH, uelMatched } from "./uel";
+import { continuesUel, findUel, isUelAt, matchUel, takeUelPrefix, UEL_LENGTH, uelMatched } from "./uel";
 
 export enum Phase {
   /** Where a PJL line, a UEL or print data could begin. */
@@ -80,11 +91,14 @@ export enum Phase {
   FileTail,
   /** Dropping everything up to a UEL. */
   Refusing,
+  /** The first step of an exit: the printer behind a bridge is told. */
+  TellingPrinter,
+  /** The second: the document is ended, and the engine waited for. */
+  EndingDocument,
 }
 
-/** Why the input is being wound up. That can take several calls, since the engine must finish first. */
+/** Why the input is being wound up. */
 export enum Exit {
-  None,
   Uel,
   Timeout,
   EndOfStream,
@@ -92,18 +106,15 @@ export enum Exit {
 }
 
 export const NO_PORT = -1;
+/** Added to the address that `takeInput` returns, when the sink has taken less than it was offered. */
+export const SINK_FULL = 0x20000;
 
 export let phase: Phase = Phase.Undecided;
 export let activePort: i32 = NO_PORT;
-/** A timeout has left a partial page waiting for more PCL, in backward-compatibility mode. */
-export let isKeepingPage: bool = false;
 
-let exit: Exit = Exit.None;
-/** The printer behind a bridge has been told of `exit`. */
-let hasToldPrinter: bool = false;
+let exit: Exit = Exit.Uel;
+let phaseAfterExit: Phase = Phase.Undecided;
 let followsPjlLine: bool = false;
-let isBackwardCompatible: bool = false;
-let hasPartialPage: bool = false;
 /** Bytes still to come that are not searched for a UEL: a file, or a language's binary block. */
 let countedBytes: i32 = 0;
 
@@ -111,17 +122,8 @@ export function setActivePort(index: i32): void {
   activePort = index;
 }
 
-export function setPartialPage(isPartial: bool): void {
-  hasPartialPage = isPartial;
-}
-
 export function expectBinary(count: i32): void {
   if (phase === Phase.PrintData && uelMatched === 0) countedBytes = greatest(count, 0);
-}
-
-/** A language's own reset, such as ESC E. */
-export function resetLanguageSettings(): void {
-  reloadModifiedPrint(isBackwardCompatible ? userDefault : current);
 }
 
 /** Returns false if the printer behind a bridge cannot print it. */
@@ -129,28 +131,34 @@ function selectImplicitLanguage(sampled: Span): bool {
   const implied = implicitLanguage(activePort, sampled);
   const printer = namedLanguage();
   if (printer !== null && hasBytes(implied) && !prints(printer, implied)) return false;
-  const language = hasBytes(implied) ? implied : lastResortLanguage();
-  isBackwardCompatible = isAtBoundary && sameWord(language, ascii("PCL"));
   chooseForwarding();
-  selectLanguage(language, hasBytes(implied) ? Choice.Implied : Choice.LastResort);
+  if (hasBytes(implied)) selectLanguage(implied, Choice.Implied);
+  else selectLanguage(lastResortLanguage(), Choice.LastResort);
   return true;
 }
 
 function switchImplicitly(sampled: Span): void {
   if (followsPjlLine) report(Code.PrefixMissing);
-  if (!isDocumentOpen && !selectImplicitLanguage(sampled)) {
-    report(Code.UnknownPersonality);
-    leaveBoundary();
-    forgetPadding();
-    clearLine();
-    phase = Phase.Refusing;
-    return;
-  }
-  isKeepingPage = false;
-  leaveBoundary();
-  releaseAsData(line());
-  clearLine();
   phase = Phase.PrintData;
+  if (isDocumentOpen()) continueKeptPage();
+  else if (!selectImplicitLanguage(sampled)) phase = Phase.Refusing;
+  leaveBoundary();
+  if (phase === Phase.PrintData) {
+    releaseAsData(line());
+  } else {
+    report(Code.UnknownPersonality);
+    forgetPadding();
+  }
+  clearLine();
+}
+
+/** Nothing may be held back. */
+function exitAt(reason: Exit): void {
+  exit = reason;
+  // After a panel reset, the rest of a document or file is still on its way and must not print as garbage.
+  const isCutShort = reason === Exit.PanelReset && phase !== Phase.Undecided;
+  phaseAfterExit = isCutShort ? (phase === Phase.FileData ? phase : Phase.Refusing) : Phase.Undecided;
+  phase = isBridge() ? Phase.TellingPrinter : Phase.EndingDocument;
 }
 
 export function beginExit(reason: Exit): void {
@@ -160,7 +168,17 @@ export function beginExit(reason: Exit): void {
   } else if (phase === Phase.PrintData) {
     releaseAsData(takeUelPrefix());
   }
-  exit = reason;
+  exitAt(reason);
+}
+
+/** It comes before the document's end, so that the job's END waits for these bytes too. */
+function tellPrinterOfExit(): void {
+  phase = Phase.EndingDocument;
+  chooseForwarding();
+  endPrinterDocument(exit === Exit.Uel || exit === Exit.PanelReset);
+  if (!isForwarding) return;
+  if (exit === Exit.Uel) forwardUel();
+  else if (!isDocumentOpen() || !isLeftOpen()) forwardAbandonment();
 }
 
 function finishExit(): void {
@@ -168,23 +186,25 @@ function finishExit(): void {
     notify(Event.Uel);
     if (jobDepth === 0) reachBoundary();
     else reloadModifiedPrint(current);
-  } else if (!isKeepingPage) {
+  } else if (documentState !== DocumentState.Kept) {
     abandonJobs();
+    if (phaseAfterExit === Phase.Undecided) activePort = NO_PORT;
   }
-  // After a panel reset, the rest of a document or file is still on its way and must not print as garbage.
-  const isCutShort = exit === Exit.PanelReset && phase !== Phase.Undecided;
-  if (exit !== Exit.Uel && !isKeepingPage && !isCutShort) activePort = NO_PORT;
-  if (!isCutShort) {
+  phase = phaseAfterExit;
+  if (phase === Phase.Undecided) {
     if (WITH_VOLUME) endFileData(false);
     countedBytes = 0;
   }
-  phase = isCutShort ? (phase === Phase.FileData ? phase : Phase.Refusing) : Phase.Undecided;
-  exit = Exit.None;
-  hasToldPrinter = false;
   followsPjlLine = false;
-  isBackwardCompatible = isKeepingPage;
   takeUelPrefix();
   clearLine();
+}
+
+function countOffFile(count: i32): void {
+  countedBytes -= count;
+  if (countedBytes !== 0) return;
+  if (WITH_VOLUME) endFileData(true);
+  phase = Phase.FileTail;
 }
 
 /** Returns false if the line has to wait. */
@@ -193,12 +213,13 @@ function runAndFollow(text: Span, fault: Code): bool {
   if (sequel === Sequel.Retry) return false;
   followsPjlLine = true;
   phase = Phase.Undecided;
-  if (sequel === Sequel.PrintData) {
-    selectLanguage(enteredLanguage, Choice.Entered);
+  if (sequel > Sequel.Retry) {
+    selectLanguage(sequel, Choice.Entered);
     phase = Phase.PrintData;
   } else if (sequel === Sequel.FileData) {
     countedBytes = optionValue(Option.Size);
     phase = Phase.FileData;
+    countOffFile(0);
   } else if (sequel === Sequel.Refuse) {
     phase = Phase.Refusing;
   }
@@ -216,53 +237,38 @@ export function catchUpPrinter(): bool {
   return payOwed();
 }
 
-/** It comes before the document's end, so that the job's END waits for these bytes too. */
-function tellPrinterOfExit(): void {
-  hasToldPrinter = true;
+/** Returns false if it has to wait. */
+function runCollectedLine(): bool {
   chooseForwarding();
-  const isTold = exit === Exit.Uel || exit === Exit.PanelReset;
-  endPrinterDocument(isTold);
-  if (!isForwarding) return;
-  if (exit === Exit.Uel) forwardUel();
-  else if (!isDocumentOpen || !isLeftOpen()) forwardAbandonment();
+  if (!runAndFollow(line(), lineFault)) return false;
+  if (isBridge() && isForwarding && lineFault === Code.None) {
+    forwardLine(command, isBareLine(line()), line(), lineEnding);
+  }
+  clearLine();
+  if (lineEnd === LineEnd.Uel) exitAt(Exit.Uel);
+  return true;
 }
 
 /** Does the work that earlier input left. Returns whether the machine is ready for more. */
 export function catchUp(): bool {
   while (catchUpPrinter() && !isPaused() && replayHeld()) {
     if (phase === Phase.Command) {
-      chooseForwarding();
-      if (!runAndFollow(line(), lineFault)) return false;
-      if (isBridge() && isForwarding && lineFault === Code.None)
-        forwardLine(command, isBareLine(line()), line(), lineEnding);
-      clearLine();
-      if (lineEnd === LineEnd.Uel) exit = Exit.Uel;
-    } else if (phase === Phase.FileData && countedBytes === 0) {
-      if (WITH_VOLUME) endFileData(true);
-      phase = Phase.FileTail;
-    } else if (exit === Exit.None) {
+      if (!runCollectedLine()) return false;
+    } else if (phase < Phase.TellingPrinter) {
       return true;
-    } else if (isBridge() && !hasToldPrinter) {
+    } else if (isBridge() && phase === Phase.TellingPrinter) {
       tellPrinterOfExit();
     } else {
-      isKeepingPage = exit === Exit.Timeout && isBackwardCompatible && hasPartialPage && isDocumentOpen;
-      if (!isKeepingPage) endDocument();
+      if (exit !== Exit.Timeout || !keepPartialPage()) closeDocument();
       if (!isHeld) finishExit();
     }
   }
   return false;
 }
 
-function endDocument(): void {
-  closeDocument();
-  isKeepingPage = false;
-  hasPartialPage = false;
-}
-
 function beginLine(): void {
   // PJL ejects a page that was kept over a timeout.
-  endDocument();
-  isBackwardCompatible = false;
+  closeDocument();
   dropPadding();
   leaveBoundary();
   phase = Phase.Line;
@@ -270,9 +276,9 @@ function beginLine(): void {
 
 /** Takes a whole UEL, or whole clean lines, where they lie in the window. Leaves all else to `takeUndecided`. */
 function takeInPlace(cursor: i32, end: i32): i32 {
-  if (lineLength !== 0 || hasPadding() || isDocumentOpen) return cursor;
+  if (lineLength !== 0 || hasPadding() || isDocumentOpen()) return cursor;
   if (end - cursor >= UEL_LENGTH && isUelAt(cursor)) {
-    exit = Exit.Uel;
+    exitAt(Exit.Uel);
     return cursor + UEL_LENGTH;
   }
   // A line that is forwarded must outlast the window.
@@ -288,6 +294,18 @@ function takeInPlace(cursor: i32, end: i32): i32 {
     if (isBridge() && (command === Command.Default || command === Command.Eoj)) chooseForwarding();
   }
   return cursor;
+}
+
+/** `sample` is what has been collected, and the byte at `cursor`. */
+function takeSample(sample: Span, cursor: i32): i32 {
+  const language = languageOfSample(sample);
+  if (language === NOT_FOUND) {
+    switchImplicitly(EMPTY);
+    return cursor;
+  }
+  appendToLine(cursor, 1);
+  if (language !== EMPTY) switchImplicitly(language);
+  return cursor + 1;
 }
 
 function takeUndecided(cursor: i32): i32 {
@@ -310,48 +328,37 @@ function takeUndecided(cursor: i32): i32 {
   } else if (mayBeUel || mayBeLine) {
     appendToLine(cursor, 1);
     if (mayBeLine && lineLength === PREFIX_LENGTH) beginLine();
-  } else if (matchesSignature(sample)) {
-    appendToLine(cursor, 1);
-    if (sampledLanguage !== EMPTY) switchImplicitly(sampledLanguage);
   } else {
-    switchImplicitly(EMPTY);
-    return cursor;
+    return takeSample(sample, cursor);
   }
   return cursor + 1;
 }
 
-/** Set when the sink takes less than it is offered. */
-export let isSinkFull: bool = false;
-
 function offerToSink(data: Span): i32 {
   const taken = deliver(data);
-  isSinkFull = taken < lengthOf(data);
-  return taken;
+  if (countedBytes !== 0) countedBytes -= taken;
+  return startOf(data) + taken + (taken < lengthOf(data) ? SINK_FULL : 0);
 }
 
 function takePrintData(cursor: i32, end: i32): i32 {
-  if (countedBytes !== 0) {
-    const taken = offerToSink(first(between(cursor, end), countedBytes));
-    countedBytes -= taken;
-    return cursor + taken;
-  }
+  if (countedBytes !== 0) return offerToSink(first(between(cursor, end), countedBytes));
   if (uelMatched === 0) {
     const dataEnd = findUel(cursor, end);
-    if (dataEnd > cursor) return cursor + offerToSink(between(cursor, dataEnd));
+    if (dataEnd > cursor) return offerToSink(between(cursor, dataEnd));
   }
   if (!continuesUel(byteAt(cursor))) {
     releaseAsData(takeUelPrefix());
     return cursor;
   }
-  if (matchUel(byteAt(cursor))) exit = Exit.Uel;
+  if (matchUel(byteAt(cursor))) exitAt(Exit.Uel);
   return cursor + 1;
 }
 
 function takeFileData(cursor: i32, end: i32): i32 {
   const data = first(between(cursor, end), countedBytes);
-  countedBytes -= lengthOf(data);
   if (WITH_VOLUME) writeBytes(data);
-  return cursor + lengthOf(data);
+  countOffFile(lengthOf(data));
+  return endOf(data);
 }
 
 function takeFileTail(cursor: i32): i32 {
@@ -361,20 +368,19 @@ function takeFileTail(cursor: i32): i32 {
     report(Code.UelExpected);
     phase = Phase.Refusing;
   }
-  if (matchUel(byte)) exit = Exit.Uel;
+  if (matchUel(byte)) exitAt(Exit.Uel);
   return cursor + 1;
 }
 
 function takeRefused(cursor: i32, end: i32): i32 {
   if (uelMatched === 0) cursor = findUel(cursor, end);
   if (cursor === end) return end;
-  if (matchUel(byteAt(cursor))) exit = Exit.Uel;
+  if (matchUel(byteAt(cursor))) exitAt(Exit.Uel);
   return cursor + 1;
 }
 
 /** Takes some of the bytes, after `catchUp` has returned true. Returns the address of the first one not taken. */
 export function takeInput(cursor: i32, end: i32): i32 {
-  isSinkFull = false;
   if (phase === Phase.Undecided) {
     const next = WITH_FAST_PATHS ? takeInPlace(cursor, end) : cursor;
     return next !== cursor ? next : takeUndecided(cursor);

@@ -1,8 +1,7 @@
 // Finds the Universal Exit Language sequence.
 
-import { between, byteAt, ESC, first, Span, startOf, startsWith } from "../base/span";
+import { between, byteAt, ESC, first, Span, startOf, startsWith, UEL } from "../base/span";
 
-export const UEL: Span = ascii("\x1b%-12345X");
 export const UEL_LENGTH = 9;
 
 /** A UEL has eight pairs of neighbouring bytes, so one of them lies on any grid of this pitch. */

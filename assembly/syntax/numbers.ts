@@ -1,16 +1,12 @@
 import { Code } from "../base/codes";
+import { Outcome, outcome, refusal, rounded } from "../base/outcome";
 import { byteAt, endOf, isDigit, Span, startOf } from "../base/span";
-
-/** The result of `parseNumber`. */
-export let number: i32 = 0;
-/** Whether `number` was rounded away from zero. */
-export let wasRoundedUp: bool = false;
 
 const LIMIT_OVER_TEN = 214748364;
 const LIMIT_LAST_DIGIT = 7;
 
-/** Converts a numeric token to units of 10^-`places`. Returns `None`, `Rounded` or `NumberOverflow`. */
-export function parseNumber(text: Span, places: i32): Code {
+/** Converts a numeric token to units of 10^-`places`. The code is `None`, `Rounded` or `NumberOverflow`. */
+export function parseNumber(text: Span, places: i32): Outcome {
   const end = endOf(text);
   let cursor = startOf(text);
   const sign = byteAt(cursor);
@@ -25,18 +21,18 @@ export function parseNumber(text: Span, places: i32): Code {
       continue;
     }
     const digit = cursor < end ? byteAt(cursor) - char("0") : 0;
-    if (value > LIMIT_OVER_TEN - i32(digit > LIMIT_LAST_DIGIT)) return Code.NumberOverflow;
+    if (value > LIMIT_OVER_TEN - i32(digit > LIMIT_LAST_DIGIT)) return refusal(Code.NumberOverflow);
     value = value * 10 + digit;
     cursor++;
     if (inFraction) places--;
   }
 
-  wasRoundedUp = cursor < end && byteAt(cursor) >= char("5");
-  value += i32(wasRoundedUp);
-  if (value < 0) return Code.NumberOverflow;
-  number = sign === char("-") ? -value : value;
+  const isUp = cursor < end && byteAt(cursor) >= char("5");
+  value += i32(isUp);
+  if (value < 0) return refusal(Code.NumberOverflow);
+  if (sign === char("-")) value = -value;
   for (; cursor < end; cursor++) {
-    if (byteAt(cursor) !== char("0")) return Code.Rounded;
+    if (byteAt(cursor) !== char("0")) return rounded(value, isUp);
   }
-  return Code.None;
+  return outcome(value, Code.None);
 }

@@ -1,13 +1,14 @@
 // The named options of the line being parsed, and its warnings. Nothing takes effect until the whole line is good.
 
 import { Code } from "../base/codes";
+import { codeIn, valueIn } from "../base/outcome";
 import { profile, truncate } from "../base/profile";
 import { Command, Field, MAX_TEXT } from "../base/profile-format";
 import { hasBytes, Span } from "../base/span";
 import { findWord, NOT_FOUND } from "../base/words";
 import { allowedOptions, OPTION_COUNT, OPTION_NAMES, Option, typeOf } from "./grammar";
 import { Token } from "./lexer";
-import { number, parseNumber } from "./numbers";
+import { parseNumber } from "./numbers";
 
 export const MAX_WARNINGS = 8;
 const MAX_PASSWORD = 65535;
@@ -50,7 +51,9 @@ function keep(option: Option, value: i32): void {
 }
 
 function takeNumber(option: Option, text: Span): Code {
-  const code = parseNumber(text, 0);
+  const parsed = parseNumber(text, 0);
+  const code = codeIn(parsed);
+  const number = valueIn(parsed);
   if (code === Code.NumberOverflow) return code;
   if (number < i32(option < Option.Password)) return Code.OutOfRange;
   if (option === Option.Password && (number > MAX_PASSWORD || code === Code.Rounded)) return Code.OutOfRange;
