@@ -3,9 +3,8 @@
 import { least } from "../base/math";
 import { can } from "../base/profile";
 import { Capability, Syntax } from "../base/profile-format";
-import { CR, EMPTY, ESC, hasBytes, isBlank, LF, NUL, Span, skip } from "../base/span";
+import { CR, CTRL_D, EMPTY, ESC, hasBytes, isBlank, LF, NUL, Span, skip, span } from "../base/span";
 import { namedLanguage } from "../printer/languages";
-import { clearMessage, message, putByte } from "../status/message";
 import { deliver } from "./document";
 
 /** Padding is kept as runs of two alternating bytes, so NULs, CR LF and ESC E can repeat without limit. */
@@ -19,12 +18,12 @@ class Run {
 
 const MAX_RUNS = 16;
 const RUN_SIZE = 8;
-const REPLAY_CHUNK = 64;
-const CTRL_D = 4;
+const REPLAY_CHUNK = 32;
 
 export const PRINTER_RESET: Span = ascii("\x1bE");
 
 const runs: i32 = i32(memory.data(MAX_RUNS * RUN_SIZE, 4));
+const replayBuffer: i32 = i32(memory.data(REPLAY_CHUNK));
 
 let runCount: i32 = 0;
 let hasReset: bool = false;
@@ -107,9 +106,8 @@ export function replayHeld(): bool {
   while (replayedRuns < owedRuns) {
     const run = runAt(replayedRuns);
     const count = least(run.count - replayedBytes, REPLAY_CHUNK);
-    clearMessage();
-    for (let index = 0; index < count; index++) putByte(byteOfRun(run, replayedBytes + index));
-    const taken = deliver(message());
+    for (let index = 0; index < count; index++) store<u8>(replayBuffer + index, byteOfRun(run, replayedBytes + index));
+    const taken = deliver(span(replayBuffer, count));
     replayedBytes += taken;
     if (taken < count) return false;
     if (replayedBytes === run.count) {
