@@ -10,7 +10,8 @@
 #define WATCHDOG_MS 8000
 #define WAKE_MS 10
 // The rings hold far more than comes in this time, and a pass for every few bytes would cost more than the bytes do.
-#define REST_US 1500
+#define REST_US 2000
+#define TRICKLE_BYTES 32
 // Wasm3 makes no tail calls on this core, so the stack grows far below the SDK's 2 KB, into RAM that must be free.
 #define STACK_ROOM (24 * 1024)
 
@@ -89,14 +90,16 @@ int main(void) {
   for (;;) {
     watchdog_update();
     read_button();
+    uint32_t arrivals = host.arrivals;
     bool is_busy = step();
     host_uart_service();
     usb_service();
     printer_in_use()->service();
     settings_follow();
-    if (is_busy) continue;
+    bool is_uart_trickling = host.arrivals != arrivals && ring_count(&host.input) < TRICKLE_BYTES;
+    if (is_busy && !is_uart_trickling) continue;
     absolute_time_t rested = make_timeout_time_us(REST_US);
-    __wfi();
+    if (!is_busy) __wfi();
     sleep_until(rested);
   }
 }

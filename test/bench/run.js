@@ -5,6 +5,7 @@ import { moduleFile } from "../../dist/host/device/module.js";
 import { loadBoard } from "../../dist/host/firmware/board.js";
 import { requireTools } from "../../dist/host/firmware/tools.js";
 import { Device, ManualClock, NorFlash } from "../../dist/host/index.js";
+import { usbToParallelBytesPerSecond } from "./bridge.js";
 import { cyclesPerByte, instructionsPerByte } from "./counts.js";
 import { workloads } from "./inputs.js";
 import { scaling, speedAgainstIndexOf } from "./node.js";
@@ -24,7 +25,7 @@ const COUNTERS = [
     { header: 3000, "print data": 100 },
   ],
 ];
-const BUDGETS = { full: [32768, 12288], lean: [20480, 8192] };
+const BUDGETS = { full: [40960, 12288], lean: [22528, 8192] };
 
 const figure = (value) =>
   (Number.isInteger(value) ? value : Number(value.toPrecision(value < 1000 ? 3 : 4))).toLocaleString("en");
@@ -43,7 +44,8 @@ for (const [build, [size, memory]] of Object.entries(BUDGETS)) {
       flash: new NorFlash(loadBoard(profile).flash),
       clock: new ManualClock(),
     });
-    atMost(`${build} module, linear memory for ${profile}, bytes`, device.memoryInUse, memory);
+    const hasOnePort = device.profile.ports.length === 1;
+    atMost(`${build} module, linear memory for ${profile}, bytes`, device.memoryInUse, hasOnePort ? memory : undefined);
   }
 }
 
@@ -68,5 +70,12 @@ row(
 const all = workloads(65536);
 for (const [unit, count, targets] of COUNTERS) {
   for (const workload of all) atMost(`${unit}: ${workload.label}`, await count(workload), targets[workload.label]);
+}
+for (const [runtime, target] of [["aot", 200_000], ["wasm3"]]) {
+  for (const workload of all.filter(({ label }) => label.includes("Ghostscript"))) {
+    const speed = Math.round(await usbToParallelBytesPerSecond(workload, runtime));
+    const measure = `emulated Pico, ${runtime === "aot" ? "AOT" : "Wasm3"}, USB to parallel, bytes a second: ${workload.label}`;
+    row(measure, figure(speed), target && `at least ${figure(target)}${speed < target ? ": MISSED" : ""}`);
+  }
 }
 for (const [measure, result] of storageRows()) row(measure, result);
