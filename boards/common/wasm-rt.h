@@ -23,7 +23,7 @@ typedef enum {
   WASM_RT_TRAP_UNREACHABLE,
 } wasm_rt_trap_t;
 
-enum { WASM_RT_I32 };
+enum { WASM_RT_I32, WASM_RT_I64 };
 
 typedef struct { uint8_t *data; uint32_t size; } wasm_rt_memory_t;
 typedef const char *wasm_rt_func_type_t;
