@@ -70,9 +70,12 @@ static void create_image(const char *path) {
   char draft[PATH_MAX + 8];
   size_t size = make_blank_image();
   snprintf(draft, sizeof draft, "%s.new", path);
-  int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC, 0666);
-  if (file < 0 || write(file, image, size) != (ssize_t)size || fsync(file) != 0 || close(file) != 0 || rename(draft, path) != 0) {
-    die("%s: %s", path, strerror(errno));
+  FILE *file = fopen(draft, "wb");
+  if (!file || fwrite(image, size, 1, file) != 1 || fflush(file) != 0 || fsync(fileno(file)) != 0 || fclose(file) != 0 ||
+      rename(draft, path) != 0) {
+    int cause = errno;
+    unlink(draft);
+    die("%s: %s", path, strerror(cause));
   }
   free(image);
 }

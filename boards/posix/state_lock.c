@@ -1,70 +1,40 @@
-// The same steps as host/device/flash/state-lock.ts: leave a file lock.PID, then look for others.
+// The same steps as host/device/flash/state-lock.ts: lock the folder, then leave a file lock.PID to say who has it.
 
 #define _DEFAULT_SOURCE
 #include <dirent.h>
 #include <errno.h>
-#include <limits.h>
-#include <signal.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include "posix.h"
 
-#define IDENTITY_SIZE 32
-#define START_TIME_FIELD 19
+// Open, and so locked, until the process ends.
+static DIR *locked_folder;
+static char own_note[32];
 
-static char own_file[PATH_MAX];
-
-static void read_text(const char *path, char *text, size_t capacity) {
-  FILE *file = fopen(path, "r");
-  text[file ? fread(text, 1, capacity - 1, file) : 0] = '\0';
-  if (file) fclose(file);
-}
-
-// The time at which a process started, "ended" for a zombie, or nothing where there is no /proc.
-static void identify(long pid, char identity[IDENTITY_SIZE]) {
-  char path[64];
-  char stat[1024];
-  snprintf(path, sizeof path, "/proc/%ld/stat", pid);
-  read_text(path, stat, sizeof stat);
-  char *after_name = strrchr(stat, ')');
-  const char *field = after_name ? strtok(after_name + 1, " ") : NULL;
-  bool has_ended = field && *field == 'Z';
-  for (int index = 0; field && index < START_TIME_FIELD; index++) field = strtok(NULL, " ");
-  snprintf(identity, IDENTITY_SIZE, "%s", has_ended ? "ended" : field ? field : "");
-}
-
-static bool is_still_held(const char *file, long pid) {
-  char recorded[IDENTITY_SIZE];
-  char actual[IDENTITY_SIZE];
-  if (kill((pid_t)pid, 0) != 0) return errno == EPERM;
-  read_text(file, recorded, sizeof recorded);
-  identify(pid, actual);
-  return strcmp(actual, "ended") != 0 && (!*recorded || !*actual || strcmp(recorded, actual) == 0);
-}
-
-static void unlock(void) { unlink(own_file); }
+static void remove_own_note(void) { unlinkat(dirfd(locked_folder), own_note, 0); }
 
 void state_lock(const char *folder) {
-  char identity[IDENTITY_SIZE];
-  identify(getpid(), identity);
-  snprintf(own_file, sizeof own_file, "%s/lock.%ld", folder, (long)getpid());
-  FILE *own = fopen(own_file, "w");
-  if (!own || fputs(identity, own) < 0 || fclose(own) != 0) die("state %s: %s", folder, strerror(errno));
-  atexit(unlock);
+  locked_folder = opendir(folder);
+  if (!locked_folder) die("state %s: %s", folder, strerror(errno));
+  bool is_ours = flock(dirfd(locked_folder), LOCK_EX | LOCK_NB) == 0;
+  if (!is_ours && errno != EWOULDBLOCK) die("state %s: %s", folder, strerror(errno));
 
-  DIR *listing = opendir(folder);
-  if (!listing) die("state %s: %s", folder, strerror(errno));
-  for (struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
-    long pid;
+  for (struct dirent *entry = readdir(locked_folder); entry; entry = readdir(locked_folder)) {
+    unsigned long pid;
     char extra;
-    char file[PATH_MAX];
-    if (sscanf(entry->d_name, "lock.%9ld%c", &pid, &extra) != 1 || pid <= 0 || pid == getpid()) continue;
-    snprintf(file, sizeof file, "%s/%s", folder, entry->d_name);
-    if (is_still_held(file, pid)) die("state %s is in use by process %ld", folder, pid);
-    unlink(file);
+    if (sscanf(entry->d_name, "lock.%9lu%c", &pid, &extra) != 1) continue;
+    if (!is_ours) die("state %s is in use by process %lu", folder, pid);
+    unlinkat(dirfd(locked_folder), entry->d_name, 0);
   }
-  closedir(listing);
+  if (!is_ours) die("state %s is in use by another process", folder);
+
+  snprintf(own_note, sizeof own_note, "lock.%ld", (long)getpid());
+  int note = openat(dirfd(locked_folder), own_note, O_WRONLY | O_CREAT, 0666);
+  if (note < 0 || close(note) != 0) die("state %s: %s", folder, strerror(errno));
+  atexit(remove_own_note);
 }

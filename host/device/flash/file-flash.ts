@@ -8,6 +8,7 @@ import {
   openSync,
   readFileSync,
   renameSync,
+  rmSync,
   writeFileSync,
   writeSync,
 } from "node:fs";
@@ -27,8 +28,13 @@ function createImage(file: string, { blockSize, blockCount, unitSize }: FlashGeo
   for (const [index, field] of [IMAGE_VERSION, blockSize, blockCount, unitSize].entries()) {
     image.writeUInt32LE(field, MAGIC.length + index * 4);
   }
-  writeFileSync(`${file}.new`, image, { flush: true });
-  renameSync(`${file}.new`, file);
+  const draft = `${file}.new`;
+  try {
+    writeFileSync(draft, image, { flush: true });
+    renameSync(draft, file);
+  } finally {
+    rmSync(draft, { force: true });
+  }
 }
 
 function geometryOf(image: Buffer, file: string): FlashGeometry {
