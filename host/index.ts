@@ -11,17 +11,25 @@ export {
   Verdict,
   Writer,
 } from "../assembly/abi.js";
-export { type ClientEvents, PjlClient, type Subscriptions } from "./client/client.js";
+export { type ClientEvents, type ConnectOptions, PjlClient } from "./client/client.js";
 export type { DefaultOptions } from "./client/defaults.js";
 export { JobError, LinkError, PjlError } from "./client/errors.js";
 export type { Files, TransferOptions, WriteOptions } from "./client/files.js";
 export type { Value } from "./client/lines.js";
-export type { LinkOptions } from "./client/link.js";
-export type { ByteSource, PrintOptions, PrintResult } from "./client/printing.js";
+export type { CallOptions, LinkOptions } from "./client/link.js";
+export type { PrintOptions, PrintResult } from "./client/printing.js";
 export type { DeviceStatus, FileEntry, InfoEntry, JobStatus, Reply, VolumeInfo } from "./client/replies.js";
-export { type FlowControl, listSerialPorts, type SerialOptions, type SerialPortInfo } from "./client/serial.js";
-export type { CallOptions, Outcome } from "./client/session.js";
-export type { Target } from "./client/transport.js";
+export type { Subscriptions } from "./client/reporting.js";
+export type { Outcome } from "./client/request.js";
+export {
+  type FlowControl,
+  listSerialPorts,
+  type Parity,
+  type SerialOptions,
+  type SerialPortInfo,
+} from "./client/serial.js";
+export type { ByteSource } from "./client/source.js";
+export { listPorts, type PortInfo, type Target } from "./client/transport.js";
 export { type Clock, ManualClock, systemClock } from "./common/clock.js";
 export { describeCode } from "./common/codes.js";
 export { UsageError } from "./common/errors.js";

@@ -1,15 +1,14 @@
 // The commands about a printer's files.
 
-import { createWriteStream, renameSync, rmSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { basename } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { pipeline } from "node:stream/promises";
 import { pathname } from "../client/files.js";
-import { errorCode, reasonOf, UsageError } from "../common/errors.js";
 import { visible } from "../common/text.js";
 import { type ClientFlags, withClient } from "./client.js";
-import { readBytes, requireReadable, STANDARD_INPUT } from "./inputs.js";
+import { isRegularFile, readBytes, requireReadable, requireSevenBits } from "./inputs.js";
 import { Progress } from "./progress.js";
+import { saveWhole } from "./saving.js";
 import { print, printBytes, printJson } from "./terminal.js";
 
 export function ls(target: string, path: string, flags: ClientFlags): Promise<void> {
@@ -18,21 +17,9 @@ export function ls(target: string, path: string, flags: ClientFlags): Promise<vo
     const entries = entry?.type === "file" ? [entry] : await files.list(path, { signal });
     entries.sort((left, right) => left.name.localeCompare(right.name));
     if (flags.json) return printJson(entries);
-    for (const { name, size } of entries) print(`${String(size ?? "dir").padStart(10)}  ${visible(name)}`);
+    for (const { name, type, size = "?" } of entries)
+      print(`${String(type === "file" ? size : "dir").padStart(10)}  ${visible(name)}`);
   });
-}
-
-/** A transfer that fails leaves a file of that name as it was. */
-async function saveWhole(parts: AsyncIterable<Buffer>, file: string): Promise<void> {
-  const isReplaceable = statSync(file, { throwIfNoEntry: false })?.isFile() ?? true;
-  const draft = isReplaceable ? `${file}.${process.pid}.part` : file;
-  try {
-    await pipeline(parts, createWriteStream(draft));
-    if (isReplaceable) renameSync(draft, file);
-  } catch (error) {
-    if (isReplaceable) rmSync(draft, { force: true });
-    throw typeof errorCode(error) === "string" ? new UsageError(`${file}: ${reasonOf(error)}`) : error;
-  }
 }
 
 export function get(target: string, path: string, file: string | undefined, flags: ClientFlags): Promise<void> {
@@ -62,7 +49,8 @@ export async function put(
   const path =
     named === undefined || /[\\/:]$/.test(named) ? `${(named ?? "").replace(/:$/, ":/")}${basename(file)}` : named;
   // The size goes first, and only a regular file knows its own.
-  const whole = file === STANDARD_INPUT || !statSync(file).isFile() ? await buffer(readBytes(file)) : undefined;
+  const whole = isRegularFile(file) ? undefined : await buffer(readBytes(file));
+  if (flags.dataBits === 7) await requireSevenBits([file]);
   const size = whole?.length ?? statSync(file).size;
   await withClient(target, flags, async ({ files }, signal) => {
     const progress = new Progress();

@@ -1,30 +1,19 @@
-// The commands that talk to a printer, but for those about its files.
+// The commands that talk to a printer, but for print and those about its files.
 
-import { statSync } from "node:fs";
-import { basename } from "node:path";
-import { PjlClient } from "../client/client.js";
-import { JobError } from "../client/errors.js";
+import { type ConnectOptions, PjlClient } from "../client/client.js";
+import { isQuery } from "../client/lines.js";
 import type { Reply } from "../client/replies.js";
-import { listSerialPorts, type SerialOptions } from "../client/serial.js";
+import type { Outcome } from "../client/request.js";
+import type { SerialOptions } from "../client/serial.js";
+import { listPorts } from "../client/transport.js";
 import { describeCode } from "../common/codes.js";
-import { UsageError } from "../common/errors.js";
 import { plural, toJson, visible } from "../common/text.js";
-import { readJob, requireReadable, STANDARD_INPUT } from "./inputs.js";
 import { assignments } from "./options.js";
-import { Progress } from "./progress.js";
 import { EXIT_REFUSED, interruption, print, printJson, tell } from "./terminal.js";
 
 export interface ClientFlags extends SerialOptions {
   timeout?: number;
   json?: boolean;
-}
-
-export interface PrintFlags extends ClientFlags {
-  name?: string;
-  language?: string;
-  start?: number;
-  set?: string[];
-  jobTimeout?: number;
 }
 
 const COMMANDS =
@@ -33,7 +22,7 @@ const CATEGORIES = /^(ID|CONFIG|VARIABLES|STATUS|PAGECOUNT|MEMORY|FILESYS)$/i;
 
 export async function withClient(
   target: string,
-  flags: ClientFlags,
+  flags: ClientFlags & ConnectOptions,
   work: (client: PjlClient, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const signal = interruption();
@@ -62,6 +51,11 @@ function isRefusal(reply: Reply): boolean {
   );
 }
 
+function complaintsAbout(command: string, { replies, codes }: Outcome): string[] {
+  if (codes.length > 0) return codes.map((code) => `${command}: ${describeCode(code)} (${code})`);
+  return isQuery(command) && replies.length === 0 ? [`${command}: the printer gave no answer`] : [];
+}
+
 function printReply(reply: Reply): void {
   print(visible(`@PJL ${reply.header}`));
   for (const line of reply.lines) {
@@ -84,10 +78,9 @@ export function query(target: string, words: string[], flags: ClientFlags): Prom
         replies.map((reply) => (reply.type === "upload" ? { ...reply, data: reply.data.toString("base64") } : reply)),
       );
     else replies.forEach(printReply);
-    for (const [index, { codes }] of outcomes.entries()) {
-      for (const code of codes) tell(`${commands[index]}: ${describeCode(code)} (${code})`);
-    }
-    if (replies.some(isRefusal) || outcomes.some(({ codes }) => codes.length > 0)) process.exitCode = EXIT_REFUSED;
+    const complaints = outcomes.flatMap((outcome, index) => complaintsAbout(commands[index] ?? "", outcome));
+    complaints.forEach(tell);
+    if (replies.some(isRefusal) || complaints.length > 0) process.exitCode = EXIT_REFUSED;
   });
 }
 
@@ -98,40 +91,6 @@ export function set(target: string, words: string[], flags: ClientFlags & { pass
     const stored = await client.setDefaults(settings, { signal, password: flags.password });
     if (flags.json) return printJson(stored);
     for (const [name, value] of Object.entries(stored)) print(visible(`${name}=${value}`));
-  });
-}
-
-export function printFiles(target: string, named: string[], flags: PrintFlags): Promise<void> {
-  const files = named.length > 0 ? named : [STANDARD_INPUT];
-  requireReadable(files);
-  if (flags.start && files.length > 1) throw new UsageError("--start takes one file");
-  const settings = assignments(flags.set);
-  return withClient(target, flags, async (client, signal) => {
-    client.on(
-      "status",
-      ({ online, display, meaning, code }) =>
-        online === false && tell(`the printer has stopped: ${display} (${code}, ${meaning})`),
-    );
-    for (const file of files) {
-      const name = flags.name ?? (file === STANDARD_INPUT ? undefined : basename(file).replace(/["\0-\x1f]/g, "_"));
-      const total = file === STANDARD_INPUT ? 0 : statSync(file).size;
-      const progress = new Progress();
-      try {
-        const result = await client.print(readJob(file), {
-          ...{ name, settings, signal, language: flags.language, start: flags.start, timeoutMs: flags.jobTimeout },
-          onProgress: (bytes) => progress.update(bytes, total),
-          onPage: (page) => tell(`page ${page} is out`),
-        });
-        if (flags.json) print(toJson({ file, ...result }, 0));
-        else print(visible(`${file}: printed${result.pages === null ? "" : `, ${plural(result.pages, "page")}`}`));
-      } catch (error) {
-        if (error instanceof JobError && error.resumeAt > 1)
-          error.message += `; to resume, add --start ${error.resumeAt}`;
-        throw error;
-      } finally {
-        progress.stop();
-      }
-    }
   });
 }
 
@@ -162,7 +121,9 @@ export function watch(target: string, flags: ClientFlags & { timed?: number }): 
     client.on("page", (page) => report("page", { page }, String(page)));
     client.on("overflow", () => report("overflow", {}, "some messages were lost"));
     await client.subscribe({ device: true, job: true, page: true, timed: flags.timed }, { signal });
-    client.emit("status", await client.status({ signal }));
+    // A printer with no INFO may still report.
+    const [present] = (await client.send(["INFO STATUS"], { signal }))[0]?.replies ?? [];
+    if (present?.type === "status") client.emit("status", present.status);
     await client.untilClosed(signal).catch((error: unknown) => {
       if (!signal.aborted) throw error;
     });
@@ -170,8 +131,8 @@ export function watch(target: string, flags: ClientFlags & { timed?: number }): 
 }
 
 export async function ports(flags: ClientFlags): Promise<void> {
-  const found = await listSerialPorts();
+  const found = await listPorts();
   if (flags.json) return printJson(found);
   for (const { path, description } of found) print(visible(`${path}  ${description}`.trim()));
-  if (found.length === 0) tell("no serial ports found");
+  if (found.length === 0) tell("no ports found");
 }

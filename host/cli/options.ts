@@ -1,7 +1,7 @@
 // Options that several commands share.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEFAULT_BAUD, FLOW_CONTROLS } from "../client/serial.js";
+import { DEFAULT_BAUD, FLOW_CONTROLS, PARITIES } from "../client/serial.js";
 import { UsageError } from "../common/errors.js";
 
 export interface DeviceFlags {
@@ -56,7 +56,10 @@ export function withStorage(command: Command): Command {
 export function withSerial(command: Command): Command {
   return command
     .option("--baud <rate>", "the serial line's speed", integer(50), DEFAULT_BAUD)
-    .addOption(new Option("--flow <kind>", "the serial line's flow control").choices(FLOW_CONTROLS).default("none"));
+    .addOption(new Option("--flow <kind>", "the serial line's flow control").choices(FLOW_CONTROLS).default("none"))
+    .option("--data-bits <count>", "7 or 8 (default: 8)", integer(7, 8))
+    .addOption(new Option("--parity <kind>", "the serial line's parity").choices(PARITIES).default("none"))
+    .option("--stop-bits <count>", "1 or 2 (default: 1)", integer(1, 2));
 }
 
 export function withJson(command: Command): Command {

@@ -42,13 +42,12 @@ export function tell(message: string): void {
   process.stderr.write(`micropjl: ${visible(message)}\n`);
 }
 
-/** Aborts at the first Ctrl-C or SIGTERM. A second one ends the process at once. */
+/** Aborts at the first Ctrl-C, SIGTERM or hang-up. A second of the first two ends the process at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
-  const interrupt = (): void => {
-    if (controller.signal.aborted) process.exit(130);
-    controller.abort(new DOMException("interrupted", "AbortError"));
-  };
-  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+  const abort = (): void => controller.abort(new DOMException("interrupted", "AbortError"));
+  const interrupt = (): void => (controller.signal.aborted ? process.exit(130) : abort());
+  // A terminal that closes sends its hang-up more than once.
+  process.on("SIGINT", interrupt).on("SIGTERM", interrupt).on("SIGHUP", abort);
   return controller.signal;
 }

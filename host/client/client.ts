@@ -1,24 +1,23 @@
 import { EventEmitter } from "node:events";
-import { HARMLESS_CODES } from "../common/codes.js";
-import { UEL } from "../common/text.js";
-import { type DefaultOptions, prepareDefaults } from "./defaults.js";
+import { type DefaultOptions, setDefaults } from "./defaults.js";
 import { PjlError } from "./errors.js";
 import { Files } from "./files.js";
-import { assignment, keyword, line, plainLine, quoted, type Value, variableName, wholeNumber } from "./lines.js";
-import { Link, type LinkOptions } from "./link.js";
-import { type ByteSource, type PrintOptions, type PrintResult, prepareJob } from "./printing.js";
+import { isDiagnostic, isOverflow } from "./inbox.js";
+import { assignment, keyword, plainLine, quoted, type Value, variableName, wholeNumber } from "./lines.js";
+import { type CallOptions, Link, type LinkOptions } from "./link.js";
+import { type PrintOptions, type PrintResult, printJob } from "./printing.js";
 import type { DeviceStatus, InfoEntry, JobStatus, Reply, VolumeInfo } from "./replies.js";
-import { type CallOptions, isDiagnostic, isOverflow, OPENING, type Outcome, Session } from "./session.js";
+import { Reporting, type Subscriptions } from "./reporting.js";
+import type { Outcome } from "./request.js";
+import { Session } from "./session.js";
+import type { ByteSource } from "./source.js";
 import type { Target } from "./transport.js";
 
-const PARTING_PATIENCE_MS = 500;
-
-export interface Subscriptions {
-  device?: boolean | "verbose";
-  job?: boolean;
-  page?: boolean;
-  /** Seconds, from 5 to 300. */
-  timed?: number;
+export interface ConnectOptions extends LinkOptions {
+  /** How long the first answer may take, from a printer that is asleep or busy. By default, `timeoutMs`. */
+  wakeTimeoutMs?: number;
+  /** Called, with the likely cause, when `timeoutMs` has passed and the wait goes on. */
+  onSilence?(cause: string): void;
 }
 
 export interface ClientEvents {
@@ -32,56 +31,53 @@ export interface ClientEvents {
   overflow: [];
 }
 
-function subscriptionLines({ device, job, page, timed = 0 }: Subscriptions): string {
-  const level = (value: boolean | "verbose" | undefined): string =>
-    value === "verbose" ? "VERBOSE" : value ? "ON" : "OFF";
-  const settings = [
-    `DEVICE=${level(device)}`,
-    `JOB=${level(job)}`,
-    `PAGE=${level(page)}`,
-    `TIMED=${wholeNumber(timed)}`,
-  ];
-  return settings.map((setting) => line(`USTATUS ${setting}`)).join("");
+function requireKnown(command: string, outcome: Outcome | undefined): void {
+  if (outcome?.replies[0]?.type === "unsupported") throw new PjlError(`the printer does not support ${command}`);
 }
 
 /** Talks PJL to one printer. Calls may overlap; they run in order. */
 export class PjlClient extends EventEmitter<ClientEvents> {
   readonly files: Files;
   readonly #session: Session;
-  #subscriptions: Subscriptions = {};
-  #mayBeSubscribed = false;
+  readonly #reporting: Reporting;
 
   /** Takes over an open link. Most callers want `PjlClient.connect`. */
-  constructor(link: Link) {
+  constructor(link: Link, session = new Session(link)) {
     super();
-    this.#session = new Session(link);
-    this.#session.listeners.add((reply) => this.#announce(reply));
-    this.files = new Files(this, this.#session);
+    this.#session = session;
+    this.#reporting = new Reporting(session);
+    session.inbox.listeners.add((reply) => this.#announce(reply));
+    this.files = new Files(session, this.#reporting);
   }
 
-  /** Resolves once the device has answered an ECHO. */
-  static async connect(target: Target, options: LinkOptions = {}): Promise<PjlClient> {
-    const client = new PjlClient(await Link.open(target, options));
+  /** Resolves once the device has answered; with `oneWay`, at once and with nothing sent. */
+  static async connect(target: Target, options: ConnectOptions = {}): Promise<PjlClient> {
+    const link = await Link.open(target, options);
+    const client = new PjlClient(link);
+    if (link.isOneWay) return client;
+    const { signal, wakeTimeoutMs: timeoutMs = link.timeoutMs, onSilence } = options;
+    const cancel = link.clock.after(link.timeoutMs, () => timeoutMs > link.timeoutMs && onSilence?.(link.likelyCause));
     try {
-      await client.#session.exclusively(options, async () => undefined);
+      await client.#session.exclusively({ signal, timeoutMs }, async () => undefined);
       return client;
     } catch (error) {
       await client.close();
       throw error;
+    } finally {
+      cancel();
     }
   }
 
   /** Sends commands, with or without their `@PJL`, with no UEL between them. */
   async send(commands: string[], options: CallOptions = {}): Promise<Outcome[]> {
-    const lines = commands.map(plainLine);
-    this.#mayBeSubscribed ||= lines.some((command) => /^@PJL USTATUS\b/i.test(command));
-    return this.#session.exclusively(options, () => this.#askEach(commands, options));
+    this.#admit(commands);
+    return this.#session.exclusively(options, () => this.#session.askEach(commands, options));
   }
 
   /** Like `send`, with DEVICE=VERBOSE on meanwhile, so that each outcome has its codes. */
   async sendVerbosely(commands: string[], options: CallOptions = {}): Promise<Outcome[]> {
-    for (const command of commands) plainLine(command);
-    return this.#subscribedTo({ device: "verbose" }, options, () => this.#askEach(commands, options));
+    this.#admit(commands);
+    return this.#reporting.verbosely(options, () => this.#session.askEach(commands, options));
   }
 
   /** The reply to one command. */
@@ -132,42 +128,38 @@ export class PjlClient extends EventEmitter<ClientEvents> {
     return (await this.#expect(`DINQUIRE ${variableName(name)}`, "inquiry", options)).value;
   }
 
-  async setDefault(name: string, value: Value, options: CallOptions & { password?: number } = {}): Promise<void> {
+  /** Rejects if the printer refuses it. `setDefaults` also reads it back. */
+  async setDefault(name: string, value: Value, options: DefaultOptions = {}): Promise<void> {
     const change = `DEFAULT ${assignment(name, value)}`;
     const commands = options.password ? [`JOB PASSWORD=${wholeNumber(options.password)}`, change, "EOJ"] : [change];
-    await this.checked(name, options, () => this.#askEach(commands, options));
+    const outcomes = await this.#reporting.checked(name, options, () => this.#session.askEach(commands, options));
+    requireKnown("DEFAULT", outcomes[commands.indexOf(change)]);
   }
 
   /**
    * Changes User Default values in one job, and returns each as it was read back. After a refusal the others are put
    * back. If the line's own speed or flow control has changed, close this client and connect anew.
    */
-  async setDefaults(settings: Record<string, Value>, options: DefaultOptions = {}): Promise<Record<string, string>> {
-    const work = prepareDefaults(this.#session, settings, options);
-    return this.#session.exclusively({ ...options, closing: "" }, () => work(subscriptionLines(this.#subscriptions)));
+  setDefaults(settings: Record<string, Value>, options: DefaultOptions = {}): Promise<Record<string, string>> {
+    return setDefaults(this.#session, this.#reporting, settings, options);
   }
 
   /** Empty text brings back the printer's own. */
   async setReadyMessage(text: string, options?: CallOptions): Promise<void> {
-    await this.send([`RDYMSG DISPLAY=${quoted(text)}`], options);
+    requireKnown("RDYMSG", (await this.send([`RDYMSG DISPLAY=${quoted(text)}`], options))[0]);
   }
 
   /** Chooses the unsolicited status that arrives as events. What is not named is switched off. */
-  async subscribe(subscriptions: Subscriptions, options: CallOptions = {}): Promise<void> {
-    const lines = subscriptionLines(subscriptions);
-    await this.#session.exclusively(options, async () => {
-      this.#subscriptions = subscriptions;
-      this.#mayBeSubscribed = true;
-      await this.#session.link.write(lines, options);
-      await this.#session.ask(undefined, options);
-    });
+  subscribe(subscriptions: Subscriptions, options: CallOptions = {}): Promise<void> {
+    return this.#reporting.subscribe(subscriptions, options);
   }
 
-  /** Resolves when the job's last page is in the output bin. Rejects with a `JobError`, which says where to resume. */
-  async print(source: ByteSource, options: PrintOptions = {}): Promise<PrintResult> {
-    const work = prepareJob(this.#session, source, options);
-    const wanted = { job: true, page: true, device: this.#subscriptions.device || true };
-    return this.#subscribedTo(wanted, { signal: options.signal }, work);
+  /**
+   * Resolves when the job's last page is in the output bin, or, if the printer does not report that, when it has taken
+   * the job. `confirmed` says which. Rejects with a `JobError`, which says where to resume.
+   */
+  print(source: ByteSource, options: PrintOptions = {}): Promise<PrintResult> {
+    return printJob(this.#session, this.#reporting, source, options);
   }
 
   /** Rejects with the reason once the connection has ended. */
@@ -178,46 +170,13 @@ export class PjlClient extends EventEmitter<ClientEvents> {
 
   /** Switches off the status that it switched on, since a serial line has no hang-up to do that. */
   async close(): Promise<void> {
-    const { link } = this.#session;
-    if (this.#mayBeSubscribed) {
-      await link.write(OPENING + line("USTATUSOFF") + UEL, { timeoutMs: PARTING_PATIENCE_MS }).catch(() => undefined);
-    }
-    await link.close();
+    await this.#reporting.switchOff();
+    await this.#session.link.close();
   }
 
-  /** @internal Runs `work` with DEVICE=VERBOSE on, and rejects if the device reports a fault. */
-  checked<T>(subject: string, options: CallOptions, work: () => Promise<T>): Promise<T> {
-    return this.#subscribedTo({ device: "verbose" }, options, async () => {
-      let fault: number | undefined;
-      const note = ({ code }: DeviceStatus): void => {
-        if (!HARMLESS_CODES.includes(code)) fault ??= code;
-      };
-      this.on("diagnostic", note);
-      const result = await work().finally(() => this.off("diagnostic", note));
-      if (fault !== undefined) throw new PjlError(subject, fault);
-      return result;
-    });
-  }
-
-  #subscribedTo<T>(more: Subscriptions, options: CallOptions, work: () => Promise<T>): Promise<T> {
-    const { link } = this.#session;
-    return this.#session.exclusively(options, async () => {
-      this.#mayBeSubscribed = true;
-      await link.write(subscriptionLines({ ...this.#subscriptions, ...more }), options);
-      try {
-        return await work();
-      } finally {
-        await link
-          .write(OPENING + subscriptionLines(this.#subscriptions), { timeoutMs: PARTING_PATIENCE_MS })
-          .catch(() => undefined);
-      }
-    });
-  }
-
-  async #askEach(commands: string[], options: CallOptions): Promise<Outcome[]> {
-    const outcomes: Outcome[] = [];
-    for (const command of commands) outcomes.push(await this.#session.ask(command, options));
-    return outcomes;
+  #admit(commands: string[]): void {
+    const lines = commands.map(plainLine);
+    this.#reporting.mayBeOn ||= lines.some((command) => /^@PJL USTATUS\b/i.test(command));
   }
 
   async #expect<Type extends Reply["type"]>(

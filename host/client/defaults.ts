@@ -2,9 +2,11 @@
 
 import { Code } from "../../assembly/base/codes.js";
 import { UEL } from "../common/text.js";
-import { PjlError } from "./errors.js";
+import { LinkError, PjlError } from "./errors.js";
 import { assignment, line, type Value, variableName, wholeNumber } from "./lines.js";
-import type { CallOptions, Session } from "./session.js";
+import type { CallOptions } from "./link.js";
+import type { Reporting } from "./reporting.js";
+import type { Session } from "./session.js";
 
 export interface DefaultOptions extends CallOptions {
   /** The printer's PJL password, if it has one. */
@@ -36,7 +38,8 @@ function agrees(name: string, wanted: string, { value, isText }: Reading): boole
 /** Returns the value that the printer then has. */
 async function writeDefault(session: Session, name: string, value: Value, options: CallOptions): Promise<string> {
   const change = assignment(name, value);
-  const { codes } = await session.ask(`DEFAULT ${change}`, options);
+  const { replies, codes } = await session.ask(`DEFAULT ${change}`, options);
+  if (replies[0]?.type === "unsupported") throw new PjlError(`${change}: the printer does not support DEFAULT`);
   const fault = codes.find((code) => code !== Code.Rounded);
   if (fault !== undefined) throw new PjlError(change, fault);
   const after = await readDefault(session, name, options);
@@ -75,33 +78,26 @@ async function writeAll(
       );
     return stored;
   } catch (error) {
-    if (!(error instanceof PjlError) || error.name === "LinkError") throw error;
+    if (!(error instanceof PjlError) || error instanceof LinkError) throw error;
     const stuck = await putBack(session, earlier, options);
     error.message += stuck.length > 0 ? `; ${stuck.join(" and ")} could not be put back` : "; nothing was changed";
     throw error;
   }
 }
 
-/**
- * Checks the arguments now, and returns the work to do within `Session.exclusively`. A board changes its line when the
- * job ends, and would print what came after at the old speed, so `lastLines` go before the EOJ and nothing after it.
- */
-export function prepareDefaults(
+/** A board changes its line when the job ends, and would print what came after at the old speed; so EOJ is last. */
+export async function setDefaults(
   session: Session,
+  reporting: Reporting,
   settings: Record<string, Value>,
   options: DefaultOptions,
-): (lastLines: string) => Promise<Record<string, string>> {
+): Promise<Record<string, string>> {
   const job = options.password ? `JOB PASSWORD=${wholeNumber(options.password)}` : "JOB";
   const changes = Object.entries(settings).map(([name, value]): [string, Value] => [variableName(name), value]);
   for (const [name, value] of changes) assignment(name, value);
   // A new password would guard the changes after it.
   changes.sort(([left], [right]) => Number(left === "PASSWORD") - Number(right === "PASSWORD"));
-  return async (lastLines) => {
-    await session.link.write(line("USTATUS DEVICE=VERBOSE") + line(job), options);
-    try {
-      return await writeAll(session, changes, options);
-    } finally {
-      await session.link.write(UEL + lastLines + line("EOJ"), { timeoutMs: options.timeoutMs });
-    }
-  };
+  const lines = (): [string, string] => reporting.linesAround({ device: "verbose" });
+  const turn = { ...options, before: lines()[0] + line(job), after: () => UEL + lines()[1] + line("EOJ") };
+  return session.exclusively(turn, () => writeAll(session, changes, options));
 }

@@ -23,12 +23,19 @@ export class LinkError extends PjlError {
 export class JobError extends PjlError {
   override name = "JobError";
 
+  /** Pages are known to be missing: the job was cancelled, or not all of it was sent. */
+  readonly isIncomplete: boolean;
+  /** The connection broke, so the printer may have lost what it had not printed. */
+  readonly isConnectionLost: boolean;
+
   /** `resumeAt` is the first page that was not reported as printed: the `start` for a second try. */
   constructor(
     message: string,
     readonly resumeAt: number,
-    options?: ErrorOptions,
+    options: ErrorOptions & { isIncomplete?: boolean; isConnectionLost?: boolean } = {},
   ) {
     super(message, undefined, options);
+    this.isIncomplete = options.isIncomplete ?? false;
+    this.isConnectionLost = options.isConnectionLost ?? false;
   }
 }

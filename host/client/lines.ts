@@ -1,7 +1,9 @@
 // Builds PJL lines. PJL has no escapes, so whatever could end a string or a line is refused.
 
 import { UsageError } from "../common/errors.js";
-import { visible } from "../common/text.js";
+import { UEL, visible } from "../common/text.js";
+
+export const OPENING = `${UEL}@PJL\r\n`;
 
 const CONTROL_CODE = /[\0-\x08\n-\x1f]/;
 const VARIABLE_NAME = /^([LI]PARM *: *[A-Z][A-Z\d]* +)?[A-Z][A-Z\d]*$/i;

@@ -1,29 +1,38 @@
-// Sends one job inside JOB/EOJ, and follows it to the output bin.
+// Sends one job inside JOB/EOJ, and follows it as far as the printer lets it be followed.
 
-import { reasonOf } from "../common/errors.js";
+import type { CancelTimer } from "../common/clock.js";
+import { reasonOf, UsageError } from "../common/errors.js";
 import { UEL } from "../common/text.js";
 import { JobError } from "./errors.js";
-import { assignment, keyword, line, quoted, type Value, wholeNumber } from "./lines.js";
-import type { Wait } from "./link.js";
-import type { DeviceStatus, JobStatus, Reply } from "./replies.js";
-import { type CallOptions, isOverflow, OPENING, type Session } from "./session.js";
+import { MAX_RESENDS, NUDGE } from "./habits.js";
+import { JobEditor } from "./job-editor.js";
+import { JobWatch } from "./job-watch.js";
+import { assignment, keyword, line, OPENING, quoted, type Value, wholeNumber } from "./lines.js";
+import { type CallOptions, type Link, MOMENT_MS, PARTING_PATIENCE_MS, type Wait } from "./link.js";
+import type { Reporting } from "./reporting.js";
+import type { Marker, Session } from "./session.js";
+import { type ByteSource, chunksOf } from "./source.js";
 
 /** How long a job or a file may make no progress. Someone may have to load paper. */
 export const DEFAULT_JOB_TIMEOUT_MS = 300_000;
-const HEADER_BYTES = 16 * 1024;
-const MAX_NAMES = 64;
-const INNER_JOB = /^(?:[\0\r\n]|\x1bE)*(?:\x1b%-12345X|@PJL[^\n\x1b]*\n)*?@PJL[ \t]+[Jj][Oo][Bb](?=\s)/;
-
-export type ByteSource = string | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+/** How long a START may lag behind a printer's sign that it has read the whole job. */
+const LATE_START_MS = 1000;
+const NUDGE_INTERVAL_MS = 1000;
+const PARTING = { timeoutMs: PARTING_PATIENCE_MS };
+const JOB_REPORTS = { device: true, job: true, page: true };
 
 export interface PrintOptions extends CallOptions {
   name?: string;
+  /** The name for data that gives no title of its own. */
+  fallbackName?: string;
   /** Sends ENTER. Leave it out for data that has PJL of its own, or for the printer to choose. */
   language?: string;
-  /** Sent with SET. A JOB in the data resets them. */
+  /** Sent with SET before each document, after any PJL that the data has. */
   settings?: Record<string, Value>;
   /** The first page to print, to resume a job that failed. */
   start?: number;
+  /** Sends the data and no PJL at all. Connect with `oneWay` too, if the printer knows none. */
+  raw?: boolean;
   /** The total of bytes sent so far. */
   onProgress?(bytes: number): void;
   /** A page is in the output bin. */
@@ -31,130 +40,243 @@ export interface PrintOptions extends CallOptions {
 }
 
 export interface PrintResult {
-  /** As the job's END gives it; null if that was lost to an overflow. */
+  /** As the job's END gives it; null if there was none, or it was lost. */
   pages: number | null;
   bytes: number;
+  /** The printer reported the job's end. Otherwise all was sent, and nothing more is known. */
+  confirmed: boolean;
 }
 
-export async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
-  if (typeof source === "string" || source instanceof Uint8Array) yield Buffer.from(source);
-  else yield* source;
+function jobLine(name: string | undefined, start: number | undefined): string {
+  return line(
+    ["JOB", name && `NAME=${quoted(name)}`, start && `START=${wholeNumber(start)}`].filter(Boolean).join(" "),
+  );
 }
 
-/** The newest JOB decides which pages print, so a driver's own JOB has to carry the START too. */
-async function* withStartInInnerJob(chunks: AsyncIterable<Uint8Array>, start: number): AsyncGenerator<Uint8Array> {
-  let header: Buffer | undefined = Buffer.alloc(0);
-  const patched = (bytes: Buffer): Buffer => {
-    const at = INNER_JOB.exec(bytes.toString("latin1", 0, HEADER_BYTES))?.[0].length;
-    return at === undefined
-      ? bytes
-      : Buffer.concat([bytes.subarray(0, at), Buffer.from(` START=${start}`), bytes.subarray(at)]);
-  };
-  for await (const chunk of chunks) {
-    if (!header) {
-      yield chunk;
-      continue;
-    }
-    header = Buffer.concat([header, chunk]);
-    if (header.length < HEADER_BYTES) continue;
-    yield patched(header);
-    header = undefined;
-  }
-  if (header) yield patched(header);
-}
+class Job {
+  readonly #link: Link;
+  readonly #editor: JobEditor;
+  readonly #watch: JobWatch;
+  readonly #wait: Wait;
+  /** What follows the JOB line. */
+  readonly #entry: string;
+  #stage: "unsent" | "sending" | "sent" | "closed" = "unsent";
+  /** Whether the printer is asked to report on it. */
+  isFollowed = false;
 
-/** What the unsolicited messages have said about the job. */
-class JobWatch {
-  lastPage: number;
-  end: JobStatus | undefined;
-  cancellation: JobStatus | undefined;
-  status: DeviceStatus | undefined;
-  overflows = 0;
-  /** Counts the signs of life. */
-  progress = 0;
-  /** Its own name and those of the jobs inside it. Jobs of other hosts are reported too. */
-  readonly #names = new Set<string | undefined>();
-
+  /** Checks the options. */
   constructor(
-    public endName: string,
+    private readonly session: Session,
+    private readonly reporting: Reporting,
     private readonly options: PrintOptions,
   ) {
-    this.lastPage = (options.start ?? 1) - 1;
-    this.#names.add(undefined).add(endName);
+    const { name, fallbackName, language, start = 1, signal, timeoutMs = DEFAULT_JOB_TIMEOUT_MS } = options;
+    const settings = Object.entries(options.settings ?? {})
+      .map(([variable, value]) => line(`SET ${assignment(variable, value)}`))
+      .join("");
+    jobLine(name ?? fallbackName, start);
+    this.#link = session.link;
+    this.#entry = language ? settings + line(`ENTER LANGUAGE=${keyword(language)}`) : UEL;
+    this.#editor = new JobEditor({ settings, start: start > 1 ? start : undefined, isEntered: Boolean(language) });
+    this.#watch = new JobWatch(session.uniqueToken(), start, options.onPage);
+    this.#wait = { what: "the end of the job", signal, timeoutMs, progress: () => this.#watch.progress };
   }
 
-  readonly listen = (reply: Reply): void => {
-    if (isOverflow(reply)) this.overflows++;
-    else if (reply.type === "deviceStatus") this.status = reply.status;
-    if (reply.type === "pageStatus") {
-      this.progress += Number(reply.page !== this.lastPage);
-      this.lastPage = reply.page;
-      this.options.onPage?.(reply.page);
-    }
-    if (reply.type !== "jobStatus") return;
-    const { job } = reply;
-    if (job.state === "START" && this.#names.size < MAX_NAMES) this.#names.add(job.name);
-    if (job.state === "CANCELED" && this.#names.has(job.name)) this.cancellation = job;
-    if (job.state === "END" && job.name === this.endName) this.end = job;
-  };
-}
-
-function headerOf({ name, start, settings = {}, language }: PrintOptions): string {
-  const job = ["JOB", name && `NAME=${quoted(name)}`, start && `START=${wholeNumber(start)}`].filter(Boolean).join(" ");
-  const commands = [job, ...Object.entries(settings).map(([variable, value]) => `SET ${assignment(variable, value)}`)];
-  return commands.map(line).join("") + (language ? line(`ENTER LANGUAGE=${keyword(language)}`) : UEL);
-}
-
-/** The data may have switched job status off. */
-function trailerOf(endName: string): string {
-  return OPENING + line("USTATUS JOB=ON") + line(`EOJ NAME="${endName}"`);
-}
-
-/** Returns whether the END that came is the job's own. */
-async function awaitEnd(session: Session, watch: JobWatch, wait: Wait): Promise<boolean> {
-  let request = trailerOf(watch.endName);
-  for (let tries = 0; ; tries++) {
-    const { overflows } = watch;
-    await session.link.write(request, wait);
-    await session.link.until(() => watch.end !== undefined || (watch.overflows > overflows && tries < 4), wait);
-    if (watch.end) return tries === 0;
-    // The END may have been lost. That of an empty job comes after the same pages.
-    watch.endName = session.uniqueToken();
-    request = line("JOB") + line(`EOJ NAME="${watch.endName}"`);
-  }
-}
-
-/** Checks the options now, and returns the work to do within `Session.exclusively`. */
-export function prepareJob(session: Session, source: ByteSource, options: PrintOptions): () => Promise<PrintResult> {
-  const header = headerOf(options);
-  const { start = 1, signal, timeoutMs = DEFAULT_JOB_TIMEOUT_MS } = options;
-  const { link } = session;
-  return async () => {
-    const watch = new JobWatch(session.uniqueToken(), options);
-    const wait: Wait = { what: "the end of the job", signal, timeoutMs, progress: () => watch.progress };
-    let bytes = 0;
-    let isOwnEnd: boolean;
-    session.listeners.add(watch.listen);
+  /** Within `Session.exclusively`. */
+  async print(source: ByteSource): Promise<PrintResult> {
+    const watch = this.#watch;
     try {
-      await link.write(header, wait);
-      for await (const chunk of start > 1 ? withStartInInnerJob(chunksOf(source), start) : chunksOf(source)) {
-        await link.write(chunk, wait, (count) => {
-          bytes += count;
-          options.onProgress?.(bytes);
-        });
-      }
-      isOwnEnd = await awaitEnd(session, watch, wait);
+      await this.#send(source);
+      await this.#close();
     } catch (error) {
-      // Else the printer would hold the port for the rest of its extended timeout.
-      await link.write(trailerOf(watch.endName) + UEL, { timeoutMs: 500 }).catch(() => undefined);
-      const state =
-        watch.status?.online === false ? `; the printer last said ${watch.status.meaning} (${watch.status.code})` : "";
-      throw new JobError(`${reasonOf(error)}${state}`, watch.lastPage + 1, { cause: error });
+      const hasHungUpAtTheEnd = this.#link.isEnded && error === this.#link.failure && this.#isAllSent;
+      if (!hasHungUpAtTheEnd) throw await this.#abandon(error);
+      this.session.inbox.flush();
+      watch.settleForBalance();
     } finally {
-      session.listeners.delete(watch.listen);
+      this.session.inbox.listeners.delete(watch.listen);
     }
     const result = watch.end?.result ?? (watch.cancellation && (watch.cancellation.result ?? "CANCELED")) ?? "OK";
-    if (result !== "OK") throw new JobError(`the job was cancelled (${result})`, watch.lastPage + 1);
-    return { pages: isOwnEnd ? (watch.end?.pages ?? null) : null, bytes };
+    if (result !== "OK")
+      throw new JobError(`the job was cancelled (${result})`, this.#resumeAt, { isIncomplete: true });
+    return { pages: watch.end?.pages ?? null, bytes: this.#editor.passed, confirmed: watch.end !== undefined };
+  }
+
+  get #isAllSent(): boolean {
+    return this.#stage === "sent" || this.#stage === "closed";
+  }
+
+  /** A printer that knows no JOB cannot skip pages. */
+  get #resumeAt(): number {
+    return this.#watch.hasReports ? this.#watch.lastPage + 1 : (this.options.start ?? 1);
+  }
+
+  async #send(source: ByteSource): Promise<void> {
+    const editor = this.#editor;
+    let header: Buffer[] = [];
+    for await (const chunk of chunksOf(source, this.#link, this.options.signal)) {
+      const bytes = editor.push(chunk);
+      if (this.#stage !== "unsent") {
+        await this.#sendData(bytes);
+        continue;
+      }
+      header.push(editor.isInHeader ? Buffer.from(bytes) : bytes);
+      if (editor.isInHeader) continue;
+      await this.#open(header);
+      header = [];
+    }
+    if (this.#stage === "unsent") await this.#open(header);
+    this.#stage = "sent";
+  }
+
+  async #open(header: Buffer[]): Promise<void> {
+    const { session } = this;
+    const { name, fallbackName, start } = this.options;
+    await session.prepareForData(this.#wait);
+    // A printer that closes once it has answered would do so at the job's first UEL.
+    this.isFollowed = !this.#link.isOneWay && !session.habits.closesAfterAnswer;
+    const [reportsOn] = this.isFollowed ? this.reporting.linesAround(JOB_REPORTS) : [""];
+    const job = jobLine(name ?? (this.#editor.hasTitle ? undefined : fallbackName), start);
+    session.inbox.listeners.add(this.#watch.listen);
+    this.#stage = "sending";
+    await session.write(reportsOn + job + this.#entry, this.#wait);
+    await this.#sendData(Buffer.concat(header));
+  }
+
+  async #sendData(bytes: Buffer): Promise<void> {
+    let unsent = bytes.length;
+    await this.#link.write(bytes, this.#wait, (count) => {
+      unsent -= count;
+      this.options.onProgress?.(Math.max(0, this.#editor.passed - unsent));
+    });
+  }
+
+  /** The data may have left JOBs of its own open, and may have switched job status off. */
+  get #trailer(): string {
+    const reports = this.isFollowed ? line("USTATUS JOB=ON") : "";
+    return OPENING + reports + line("EOJ").repeat(this.#editor.openJobs) + line(`EOJ NAME="${this.#watch.endName}"`);
+  }
+
+  async #close(): Promise<void> {
+    const [link, watch, wait] = [this.#link, this.#watch, this.#wait];
+    await this.#sendData(this.#editor.finish());
+    if (link.isOneWay) {
+      await link.write(this.#trailer + UEL, wait);
+      this.#stage = "closed";
+      return link.finishSending(wait);
+    }
+    const marker = await this.#sendMarked(this.#trailer);
+    this.#stage = "closed";
+    const stopNudging = this.#keepNudging();
+    try {
+      await link.until(() => marker.isBack() || watch.hasReports || watch.overflows > 0, wait);
+      if (await this.#willReport()) await this.#awaitEnd(marker);
+      else if (!marker.line) await link.finishSending(wait);
+    } finally {
+      stopNudging();
+    }
+  }
+
+  async #sendMarked(text: string): Promise<Marker> {
+    const marker = this.session.newMarker();
+    await this.#link.write(text + marker.line + (this.session.habits.holdsReplies ? NUDGE : UEL), this.#wait);
+    return marker;
+  }
+
+  #keepNudging(): CancelTimer {
+    let cancel: CancelTimer = () => undefined;
+    const schedule = (): void => {
+      cancel = this.#link.clock.after(NUDGE_INTERVAL_MS, () => {
+        if (this.session.habits.holdsReplies) this.#link.write(NUDGE, PARTING).catch(() => undefined);
+        schedule();
+      });
+    };
+    if (this.isFollowed) schedule();
+    return () => cancel();
+  }
+
+  /** A printer that has read the whole job and sent no START will send no END. */
+  async #willReport(): Promise<boolean> {
+    const [link, watch] = [this.#link, this.#watch];
+    const hasReported = (): boolean => watch.hasReports || watch.overflows > 0;
+    if (!this.isFollowed) return false;
+    if (await link.within(hasReported, { ...this.#wait, timeoutMs: MOMENT_MS })) return true;
+    await link.write(NUDGE, this.#wait);
+    const isHeld = await link.within(hasReported, {
+      ...this.#wait,
+      timeoutMs: Math.min(LATE_START_MS, link.timeoutMs),
+    });
+    this.session.habits.holdsReplies ||= isHeld;
+    return isHeld;
+  }
+
+  /** If the END may have been lost, or may have come under another name, an empty job behind this one settles it. */
+  async #awaitEnd(first: Marker): Promise<void> {
+    const [link, watch] = [this.#link, this.#watch];
+    const moment = { ...this.#wait, timeoutMs: MOMENT_MS };
+    let marker = first;
+    for (let followers = 0, overflows = 0; !watch.end; followers++) {
+      const hasLost = (): boolean => watch.overflows > overflows && followers <= MAX_RESENDS;
+      const isInDoubt = (): boolean => followers === 0 && watch.ends > 0;
+      const isHopeless = (): boolean => !watch.hasReports && marker.isBack() && followers > 0;
+      await link.until(() => watch.end !== undefined || hasLost() || isInDoubt() || isHopeless(), this.#wait);
+      if (!hasLost() && (await link.within(() => watch.end !== undefined, moment))) break;
+      if (!hasLost() && isHopeless()) return;
+      if (watch.end) break;
+      overflows = watch.overflows;
+      const name = this.session.uniqueToken();
+      watch.expectFollower(name);
+      marker = await this.#sendMarked(line(`JOB NAME="${name}"`) + line(`EOJ NAME="${name}"`));
+    }
+    // So that it is not left for the next host, and a printer that closes now is seen to.
+    if (watch.overflows === 0) await link.within(marker.isBack, moment).catch(() => undefined);
+  }
+
+  async #abandon(error: unknown): Promise<JobError> {
+    const { status } = this.#watch;
+    const isConnectionLost = error === this.#link.failure;
+    // Else the printer would hold the port for the rest of its extended timeout.
+    if (this.#stage === "sending" || this.#stage === "sent")
+      await this.#link.write(this.#trailer + UEL, PARTING).catch(() => undefined);
+    const state = status?.online === false ? `; the printer last said ${status.meaning} (${status.code})` : "";
+    const details = { cause: error, isIncomplete: !this.#isAllSent, isConnectionLost };
+    return new JobError(`${reasonOf(error)}${state}`, this.#resumeAt, details);
+  }
+}
+
+async function printRaw(link: Link, source: ByteSource, options: PrintOptions): Promise<PrintResult> {
+  const wait = { signal: options.signal, timeoutMs: options.timeoutMs ?? DEFAULT_JOB_TIMEOUT_MS };
+  let bytes = 0;
+  try {
+    for await (const chunk of chunksOf(source, link, options.signal)) {
+      await link.write(chunk, wait, (count) => {
+        bytes += count;
+        options.onProgress?.(bytes);
+      });
+    }
+    await link.finishSending(wait);
+  } catch (error) {
+    throw new JobError(reasonOf(error), 1, { cause: error });
+  }
+  return { pages: null, bytes, confirmed: false };
+}
+
+export async function printJob(
+  session: Session,
+  reporting: Reporting,
+  source: ByteSource,
+  options: PrintOptions,
+): Promise<PrintResult> {
+  const { name, language, start, settings = {}, signal } = options;
+  if (options.raw) {
+    if (name || language || start || Object.keys(settings).length > 0)
+      throw new UsageError("a raw job has no PJL, so it takes no name, language, settings or start");
+    return session.inTurn({ signal }, () => printRaw(session.link, source, options));
+  }
+  const job = new Job(session, reporting, options);
+  const after = (): string => {
+    if (job.isFollowed) return OPENING + reporting.linesAround(JOB_REPORTS)[1] + UEL;
+    return session.link.isOneWay ? "" : UEL;
   };
+  return session.exclusively({ signal, after }, () => job.print(source));
 }

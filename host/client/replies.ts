@@ -1,7 +1,7 @@
 // Reads messages into typed values. Printers differ in blanks, case, quotes and line endings, so little is demanded.
 
 import { describeCode } from "../common/codes.js";
-import { decodeText } from "../common/text.js";
+import { decodeText, UEL } from "../common/text.js";
 import type { Frame } from "./framing.js";
 
 export interface DeviceStatus {
@@ -146,7 +146,7 @@ function parseFiles(lines: string[]): FileEntry[] {
     if (name === undefined) return [];
     return type?.toUpperCase() === "DIR"
       ? [{ name, type: "directory" }]
-      : [{ name, type: "file", size: Number(size ?? 0) }];
+      : [{ name, type: "file", size: size === undefined ? undefined : Number(size) }];
   });
 }
 
@@ -156,9 +156,10 @@ function parseInfo(category: string, lines: string[]): Content | undefined {
   if (status) return { type: "status", status };
   if (category === "ID") return { type: "id", model: unquoted(first) };
   if (category === "FILESYS") return { type: "volumes", volumes: parseVolumes(lines) };
-  if (category === "PAGECOUNT" && /\d/.test(first)) return { type: "pageCount", pages: Number(/\d+/.exec(first)?.[0]) };
-  if (category === "MEMORY")
-    return { type: "memory", free: numberField(lines, "TOTAL") ?? 0, largest: numberField(lines, "LARGEST") ?? 0 };
+  const [, pages] = /^(?:[A-Z ]+[=:])?\s*"?(\d+)"?\s*$/i.exec(first) ?? [];
+  if (category === "PAGECOUNT" && pages) return { type: "pageCount", pages: Number(pages) };
+  const [free, largest] = [numberField(lines, "TOTAL"), numberField(lines, "LARGEST")];
+  if (category === "MEMORY" && free !== undefined && largest !== undefined) return { type: "memory", free, largest };
   return ["CONFIG", "VARIABLES", "USTATUS"].includes(category)
     ? { type: "table", entries: parseTable(lines) }
     : undefined;
@@ -193,6 +194,7 @@ function parseContent(header: string, lines: string[], data: Buffer | undefined)
   const fileError = command.startsWith("FS") ? fileErrorOf(header, lines) : undefined;
   if (data) return { type: "upload", data };
   if (fileError !== undefined) return { type: "fileError", code: FIRST_FILE_ERROR + (fileError % FIRST_FILE_ERROR) };
+  if (isUnknown && !command.endsWith("INQUIRE")) return { type: "unsupported" };
   switch (command) {
     case "ECHO":
       return { type: "echo", words: argument };
@@ -200,7 +202,7 @@ function parseContent(header: string, lines: string[], data: Buffer | undefined)
     case "DINQUIRE":
       return { type: "inquiry", variable: argument, value: isUnknown ? null : unquoted(lines[0] ?? "") };
     case "INFO":
-      return isUnknown ? { type: "unsupported" } : parseInfo(subject, lines);
+      return parseInfo(subject, lines);
     case "USTATUS":
       return parseUnsolicited(subject, lines);
     case "STMSG":
@@ -217,11 +219,24 @@ function parseContent(header: string, lines: string[], data: Buffer | undefined)
   }
 }
 
+/** The bytes of each reply, for a value that has to go back to the printer as it came. */
+const sources = new WeakMap<Reply, Buffer>();
+
+/** The first line and the rest, without padding and blank lines. */
+function linesOf(text: string): string[] {
+  const bare = text.replaceAll(UEL, "").replace(/[\0\x04\x11\x13]|\x1b$/g, "");
+  return bare.split(/[\r\n]+/).filter((line, index) => index === 0 || line.trim() !== "");
+}
+
+/** A reply's `lines` with one character for each byte. */
+export function undecodedLines(reply: Reply): string[] {
+  return linesOf(sources.get(reply)?.toString("latin1") ?? "").slice(1);
+}
+
 export function parseReply({ text, data }: Frame): Reply {
-  const [first = "", ...rest] = decodeText(text)
-    .replaceAll("\0", "")
-    .split(/\r\n|\n|\r/);
-  const header = first.replace(/^@PJL/, "").trim();
-  const lines = rest.filter((line) => line.trim() !== "");
-  return { ...(parseContent(header, lines, data) ?? { type: "other" }), header, lines };
+  const [first = "", ...lines] = linesOf(decodeText(text));
+  const header = first.replace(/^@PJL/i, "").trim();
+  const reply: Reply = { ...(parseContent(header, lines, data) ?? { type: "other" }), header, lines };
+  sources.set(reply, text);
+  return reply;
 }

@@ -3,17 +3,24 @@ import { connect } from "node:net";
 import { Duplex } from "node:stream";
 import { errorCode, reasonOf, UsageError } from "../common/errors.js";
 import { RAW_PORT } from "../common/listen.js";
-import { openSerial, type SerialOptions } from "./serial.js";
+import { isPrinterPort, listPrinterPorts, openPrinterPort } from "./printer-port.js";
+import { listSerialPorts, openSerial, type SerialOptions, type SerialPortInfo } from "./serial.js";
 
 export const DEFAULT_TIMEOUT_MS = 5000;
 
-/** `tcp://host:port`, a serial device's path, an open stream, or a `Device`, `Printer` or `Simulator`. */
+/** `tcp://host:port`, the path of a serial, USB or parallel port, an open stream, or a `Device`, `Printer` or `Simulator`. */
 export type Target = string | Duplex | { connect(): Duplex };
 
 export interface TransportOptions extends SerialOptions {
   /** How long the device may take to accept a connection, or to begin an answer. 5 seconds by default. */
   timeoutMs?: number;
   signal?: AbortSignal;
+  /** The printer never answers. It is asked nothing, and can only be printed to. */
+  oneWay?: boolean;
+}
+
+export interface PortInfo extends SerialPortInfo {
+  kind: "serial" | "usb" | "parallel";
 }
 
 const CONNECT_FAILURES: Record<string, string> = {
@@ -25,7 +32,7 @@ const CONNECT_FAILURES: Record<string, string> = {
 async function openTcp(target: string, { timeoutMs = DEFAULT_TIMEOUT_MS, signal }: TransportOptions): Promise<Duplex> {
   const url = URL.canParse(target) ? new URL(target) : undefined;
   if (url?.protocol !== "tcp:" || !url.hostname)
-    throw new UsageError(`${target}: a target is tcp://host:port or a serial device's path`);
+    throw new UsageError(`${target}: a target is tcp://host:port or a port's path`);
   const socket = connect({
     host: url.hostname.replace(/^\[|\]$/g, ""),
     port: Number(url.port || RAW_PORT),
@@ -47,13 +54,23 @@ async function openTcp(target: string, { timeoutMs = DEFAULT_TIMEOUT_MS, signal 
   }
 }
 
-export function isSerial(target: Target): target is string {
-  return typeof target === "string" && !target.includes("://");
+export function kindOf(target: Target): "stream" | "tcp" | "printerPort" | "serial" {
+  if (typeof target !== "string") return "stream";
+  if (target.includes("://")) return "tcp";
+  return isPrinterPort(target) ? "printerPort" : "serial";
+}
+
+/** This computer's USB printers, parallel ports and serial ports. */
+export async function listPorts(): Promise<PortInfo[]> {
+  const serial = (await listSerialPorts()).map((port) => ({ ...port, kind: "serial" as const }));
+  return [...listPrinterPorts(), ...serial];
 }
 
 export async function openTarget(target: Target, options: TransportOptions = {}): Promise<Duplex> {
   options.signal?.throwIfAborted();
   if (typeof target !== "string") return target instanceof Duplex ? target : target.connect();
   if (/^[\w.-]+:\d+$/.test(target)) throw new UsageError(`${target}: write a network printer as tcp://${target}`);
-  return isSerial(target) ? openSerial(target, options) : openTcp(target, options);
+  const kind = kindOf(target);
+  if (kind === "printerPort") return openPrinterPort(target, !options.oneWay);
+  return kind === "serial" ? openSerial(target, options) : openTcp(target, options);
 }

@@ -16,6 +16,10 @@ export const systemClock: Clock = {
   },
 };
 
+export function sleep(clock: Clock, ms: number): Promise<void> {
+  return new Promise((resolve) => clock.after(ms, resolve));
+}
+
 interface Timer {
   due: number;
   callback: () => void;

@@ -1,38 +1,21 @@
-// Learns what a device has, and puts back what a case has changed.
+// Puts back what a case has changed.
 
 import { randomBytes } from "node:crypto";
-import { PjlClient } from "../client/client.js";
+import type { PjlClient } from "../client/client.js";
 import { LinkError, PjlError } from "../client/errors.js";
 import type { Link } from "../client/link.js";
+import { undecodedLines } from "../client/replies.js";
 import { type Context, variablesNamedIn } from "./patterns.js";
+import { readReadyText, restoreReadyText, writeCommands } from "./ready-text.js";
 import { allText, type Survey, sentText } from "./selection.js";
 import type { Case } from "./transcript.js";
 
 /** Others change when these do, so these are put back first. The password guards the rest, so it goes last. */
 const RESTORE_ORDER = ["RESOLUTION", "PAPER", "ORIENTATION", "LPARM:PCL SYMSET", "LPARM:PCL FONTSOURCE"];
+const CHANGE = /@PJL\s+(?:DEFAULT\s+(?:([LI]PARM)\s*:\s*(\w+)\s+)?([A-Z]\w*)|SET\s+(JOBID(?:VALUE)?))\s*=/g;
 
-export const BLANK_SURVEY: Survey = { model: "", config: {}, variables: {}, volumes: [], display: "" };
-
-/** A device that cannot answer one question is still tested on the rest. */
-async function orElse<T>(answer: Promise<T>, fallback: T, link: Link): Promise<T> {
-  try {
-    return await answer;
-  } catch (error) {
-    if (error instanceof PjlError && !link.failure) return fallback;
-    throw error;
-  }
-}
-
-export async function surveyDevice(link: Link, signal?: AbortSignal): Promise<Survey> {
-  const client = new PjlClient(link);
-  return {
-    model: await orElse(client.id({ signal }), "", link),
-    config: await orElse(client.config({ signal }), {}, link),
-    variables: await orElse(client.variables({ signal }), {}, link),
-    volumes: await orElse(client.volumes({ signal }), [], link),
-    display: (await orElse(client.status({ signal }), undefined, link))?.display ?? "",
-  };
-}
+/** The case cannot be run so that it leaves no trace. */
+export class Unfit extends Error {}
 
 function inRestoreOrder(names: string[]): string[] {
   return [
@@ -41,84 +24,112 @@ function inRestoreOrder(names: string[]): string[] {
   ];
 }
 
-/** Looks after one case. Each method takes the link over for as long as it runs. */
+/** After a failure it is not known which EOJs were taken, so each JOB may be open. */
+function openJobsAfter(sent: string, hasPassed: boolean): number {
+  let open = 0;
+  for (const [, command = ""] of sent.matchAll(/@PJL\s+(JOB|EOJ)\b/gi)) {
+    if (command.toUpperCase() === "JOB") open++;
+    else if (hasPassed) open = Math.max(0, open - 1);
+  }
+  return open;
+}
+
+/** Looks after one case. */
 export class Caretaker {
   readonly context: Context = { defaults: new Map(), directory: `0:\\mpjl${randomBytes(2).toString("hex")}` };
-  readonly #sent: string;
+  readonly #script: string;
+  readonly #passwords: string[];
   #hasDirectory = false;
+  #readyText: string | undefined;
 
   constructor(
+    private readonly client: PjlClient,
     private readonly link: Link,
     private readonly survey: Survey,
     private readonly testCase: Case,
   ) {
-    this.#sent = sentText(testCase);
+    this.#script = sentText(testCase);
+    this.#passwords = [...this.#script.matchAll(/DEFAULT\s+PASSWORD\s*=\s*\+?0*([1-9]\d*)/gi)].map(
+      ([, word]) => word ?? "",
+    );
+  }
+
+  /** What its owner has to know if the device is lost before `restore` has finished. */
+  get warning(): string {
+    return this.#passwords.length > 0 ? `; its password may now be ${[...new Set(this.#passwords)].join(" or ")}` : "";
   }
 
   async prepare(): Promise<void> {
-    const client = new PjlClient(this.link);
     const texts = allText(this.testCase);
     for (const name of new Set([...variablesNamedIn(texts), ...this.#variablesAtRisk()])) {
-      this.context.defaults.set(name, await this.#readDefault(client, name));
+      this.context.defaults.set(name, await this.#readDefault(name));
+    }
+    if (/RDYMSG\s+DISPLAY/i.test(this.#script)) {
+      if (!this.survey.missingCommands?.includes("INFO")) this.#readyText = await readReadyText(this.client);
+      if (this.#readyText === undefined) throw new Unfit("the ready text is not showing, so it could not be put back");
     }
     if (!texts.includes("{dir}")) return;
-    await client.files.mkdir(this.context.directory);
+    await this.client.files.mkdir(this.context.directory).catch((error: unknown) => {
+      const isRefusal = error instanceof PjlError && !(error instanceof LinkError) && error.code === undefined;
+      throw isRefusal ? new Unfit("the device makes no directory for it") : error;
+    });
     this.#hasDirectory = true;
   }
 
-  /** Throws if something could not be put back. */
-  async restore(): Promise<void> {
-    const client = new PjlClient(this.link);
-    const jobs = this.#sent.match(/@PJL\s+JOB\b/gi)?.length ?? 0;
-    const openJobs = Math.max(0, jobs - (this.#sent.match(/@PJL\s+EOJ\b/gi)?.length ?? 0));
-    await client.send(["USTATUSOFF", ...Array<string>(openJobs).fill("EOJ")]);
-    await this.#restoreDefaults(client);
-    if (this.#hasDirectory) await client.files.remove(this.context.directory, { recursive: true });
-    if (!/RDYMSG/i.test(this.#sent)) return;
-    await client.setReadyMessage("");
-    const { code, display } = await client.status();
-    if (code === 10001 && display !== this.survey.display)
-      await client.send([`RDYMSG DISPLAY="${this.survey.display}"`]);
+  /** `sent` is as much of the case as was played. Throws if something could not be put back. */
+  async restore(sent: string, hasPassed: boolean): Promise<void> {
+    const { client, link } = this;
+    // A connection that has closed has closed its jobs.
+    if (!link.isEnded) await writeCommands(link, ["USTATUSOFF", ...Array(openJobsAfter(sent, hasPassed)).fill("EOJ")]);
+    await client.send([""]);
+    const steps = [
+      () => this.#restoreDefaults(),
+      () => this.#hasDirectory && client.files.remove(this.context.directory, { recursive: true }),
+      () => this.#readyText !== undefined && restoreReadyText(client, link, this.#readyText),
+    ];
+    // One that fails does not keep the others from being tried.
+    const failures: unknown[] = [];
+    for (const step of steps) await Promise.resolve(step()).catch((error: unknown) => failures.push(error));
+    if (failures.length > 0) throw failures[0];
   }
 
   /** Those that the case names, and those that may follow them; after INITIALIZE, all. */
   #variablesAtRisk(): string[] {
-    const writable = Object.keys(this.survey.variables).filter((name) => !this.survey.variables[name]?.readOnly);
-    if (/@PJL\s+INITIALIZE/i.test(this.#sent)) return writable;
-    const changes = this.#sent.toUpperCase().match(/@PJL\s+(DEFAULT\s[^=]*|SET\s+JOBID)/g) ?? [];
-    const named = writable.filter((name) =>
-      changes.some((change) => change.trimEnd().endsWith(name.replace(/.* /, ""))),
+    const { variables } = this.survey;
+    const writable = Object.keys(variables).filter((name) => !variables[name]?.readOnly);
+    const named = [...this.#script.toUpperCase().matchAll(CHANGE)].map(([, modifier, scope, name, jobId]) =>
+      modifier ? `${modifier}:${scope} ${name}` : (name ?? jobId ?? ""),
     );
     const followers = named.some((name) => RESTORE_ORDER.includes(name))
       ? /FORMLINES|BITSPERPIXEL|FONT(SOURCE|NUMBER)/
       : /^$/;
-    return writable.filter((name) => named.includes(name) || followers.test(name));
+    const changesAll = /@PJL\s+INITIALIZE/i.test(this.#script);
+    return [...new Set([...writable.filter((name) => changesAll || followers.test(name)), ...named])];
   }
 
   /** As it came, quotes and all, so that it can be sent back. */
-  async #readDefault(client: PjlClient, name: string): Promise<string> {
-    const value = (await client.query(`DINQUIRE ${name}`)).lines[0]?.trim();
-    if (value === undefined) throw new LinkError(`DINQUIRE ${name} gave no value`);
-    return value;
+  async #readDefault(name: string): Promise<string> {
+    return undecodedLines(await this.client.query(`DINQUIRE ${name}`))[0]?.trim() ?? '""';
   }
 
-  async #restoreDefaults(client: PjlClient): Promise<void> {
-    const names = inRestoreOrder(this.#variablesAtRisk().filter((name) => name !== "PASSWORD"));
-    const passwords = [...this.#sent.matchAll(/DEFAULT\s+PASSWORD\s*=\s*([1-9]\d*)/gi)].map(([, password]) => password);
-    const secure = (command: string, password = passwords.at(-1)): string[] =>
-      password ? [`JOB PASSWORD=${password}`, command, "EOJ"] : [command];
+  async #changeDefault(change: string, password = this.#passwords.at(-1)): Promise<void> {
+    const command = `DEFAULT ${change}`;
+    await writeCommands(this.link, password ? [`JOB PASSWORD=${password}`, command, "EOJ"] : [command]);
+  }
+
+  async #restoreDefaults(): Promise<void> {
     const failures: string[] = [];
-    for (const name of names) {
+    const isGuarded = async (): Promise<boolean> => (await this.client.dinquire("PASSWORD")) === "ENABLED";
+    for (const name of inRestoreOrder(this.#variablesAtRisk().filter((name) => name !== "PASSWORD"))) {
       const before = this.context.defaults.get(name);
-      if (before === undefined || (await this.#readDefault(client, name)) === before) continue;
-      await client.send(secure(`DEFAULT ${name}=${before}`));
-      if ((await this.#readDefault(client, name)) !== before) failures.push(`${name}=${before}`);
+      if (before === undefined || (await this.#readDefault(name)) === before) continue;
+      await this.#changeDefault(`${name}=${before}`);
+      if ((await this.#readDefault(name)) !== before) failures.push(`${name}=${before}`);
     }
-    for (const password of passwords.reverse()) {
-      if ((await client.dinquire("PASSWORD")) === "ENABLED") await client.send(secure("DEFAULT PASSWORD=0", password));
+    for (const password of this.#passwords.toReversed()) {
+      if (await isGuarded()) await this.#changeDefault("PASSWORD=0", password);
     }
-    if (passwords.length > 0 && (await client.dinquire("PASSWORD")) === "ENABLED")
-      failures.push(`PASSWORD=0 (it may be ${passwords.join(" or ")})`);
+    if (this.#passwords.length > 0 && (await isGuarded())) failures.push(`PASSWORD=0${this.warning}`);
     if (failures.length > 0) throw new PjlError(`could not put back ${failures.join(", ")}`);
   }
 }

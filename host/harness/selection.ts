@@ -2,10 +2,11 @@
 
 import type { InfoEntry, VolumeInfo } from "../client/replies.js";
 import { UEL } from "../common/text.js";
+import { COMMAND_NAMES } from "../device/profile/schema.js";
 import { variablesNamedIn } from "./patterns.js";
 import type { Case } from "./transcript.js";
 
-export const PERMISSIONS = ["print", "nvram", "files", "operator"] as const;
+export const PERMISSIONS = ["print", "nvram", "files", "operator", "unknown"] as const;
 export type Permission = (typeof PERMISSIONS)[number];
 
 /** What a device has said about itself. */
@@ -15,6 +16,12 @@ export interface Survey {
   variables: Record<string, InfoEntry>;
   volumes: VolumeInfo[];
   display: string;
+  /** The commands that it ignores or refuses. */
+  missingCommands?: string[];
+  /** Under DEVICE=VERBOSE. */
+  reportsFaults?: boolean;
+  /** A file's data ends after SIZE bytes, and not at a UEL among them. */
+  countsFileData?: boolean;
 }
 
 const WIRE_ACTIONS = ["wait", "key", "burst"];
@@ -36,16 +43,38 @@ function withoutFileData(sent: string): string {
   return sent.slice(0, dataStart) + withoutFileData(sent.slice(dataStart + Number(match[2])));
 }
 
+function hasUelInFileData(sent: string): boolean {
+  return countUels(sent) > countUels(withoutFileData(sent));
+}
+
+function countUels(text: string): number {
+  return text.split(UEL).length - 1;
+}
+
+function linesSentBy(testCase: Case): string[] {
+  return withoutFileData(sentText(testCase))
+    .split(UEL)
+    .flatMap((part) => part.split(/(?<=\n)/));
+}
+
+/** The first word of each PJL line that has one. */
+function commandsOf(testCase: Case): string[] {
+  return linesSentBy(testCase).flatMap((line) => /^@PJL\s*(\S+)/i.exec(line)?.[1]?.toUpperCase() ?? []);
+}
+
 /** Read from what the case sends, so that a case cannot forget to declare one. */
 export function permissionsOf(testCase: Case): Permission[] {
   const sent = withoutFileData(sentText(testCase));
   const hasCommand = (names: string): boolean => new RegExp(`@PJL\\s+(${names})\\b`, "i").test(sent);
-  const lines = sent.split(UEL).flatMap((part) => part.split(/(?<=\n)/));
+  const lines = linesSentBy(testCase);
+  const isKnown = (command: string): boolean => (COMMAND_NAMES as readonly string[]).includes(command);
   const implied: Record<Permission, boolean> = {
     print: hasCommand("ENTER") || lines.some((line) => line !== "" && !line.startsWith("@PJL")),
     nvram: hasCommand("DEFAULT|INITIALIZE|SET\\s+JOBID(VALUE)?"),
     files: hasCommand("FS(DOWNLOAD|APPEND|MKDIR|DELETE|INIT)") || sent.includes("{dir}"),
     operator: hasCommand("OPMSG|STMSG") || testCase.steps.some((step) => step.kind === "action" && step.name === "key"),
+    // A vendor's command may do anything, and so may a SET in HP's service mode.
+    unknown: !testCase.isShipped && (!commandsOf(testCase).every(isKnown) || hasCommand("SET\\s+SERVICEMODE")),
   };
   return PERMISSIONS.filter((permission) => implied[permission] || testCase.needs.includes(permission));
 }
@@ -79,6 +108,19 @@ function meets(survey: Survey, need: string): boolean {
   return entry !== undefined && !entry.readOnly && (value === undefined || allows(entry, value));
 }
 
+/** Those that it sends, and those with which its changes are put back. */
+function commandsNeededBy(testCase: Case): string[] {
+  const commands = commandsOf(testCase);
+  const readsDefaults = permissionsOf(testCase).includes("nvram") || variablesNamedIn(allText(testCase)).length > 0;
+  return [
+    ...commands,
+    ...(testCase.steps.some((step) => step.kind === "action" && step.name === "burst") ? ["ECHO"] : []),
+    ...(readsDefaults ? ["DINQUIRE"] : []),
+    ...(commands.includes("INITIALIZE") ? ["INFO", "DEFAULT"] : []),
+    ...(allText(testCase).includes("{dir}") ? ["FSMKDIR", "FSDIRLIST", "FSDELETE"] : []),
+  ];
+}
+
 /** Why the case is skipped on this device, if it is. */
 export function whySkipped(testCase: Case, survey: Survey, allowed: readonly Permission[]): string | undefined {
   const permissions = permissionsOf(testCase);
@@ -92,6 +134,10 @@ export function whySkipped(testCase: Case, survey: Survey, allowed: readonly Per
   if (unmet)
     return unmet.startsWith("not ") ? `the device reports ${unmet.slice(4)}` : `the device does not report ${unmet}`;
   if (missing.length > 0) return `it needs --allow ${missing.join(",")}`;
+  const lacking = commandsNeededBy(testCase).find((command) => survey.missingCommands?.includes(command));
+  if (lacking) return `the device lacks ${lacking}`;
+  if (survey.countsFileData === false && hasUelInFileData(sentText(testCase)))
+    return "the device would print what follows a UEL in a file";
   if (permissions.includes("files") && isGuarded("DISKLOCK", "OFF")) return "DISKLOCK is on";
   if (
     permissions.includes("nvram") &&

@@ -1,7 +1,7 @@
 // Reads conformance transcripts. docs/harness.md describes the format.
 
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { basename, extname, join } from "node:path";
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
 import { attempt, UsageError } from "../common/errors.js";
 import { packageFile } from "../common/package-files.js";
 import { expandNotation } from "../common/text.js";
@@ -27,9 +27,12 @@ export interface Case {
   /** A profile, perhaps followed by changes in JSON. Such a case runs on the module only. */
   profile?: string;
   steps: Step[];
+  /** It comes with micropjl, and the unknown commands that it sends are made up. */
+  isShipped?: boolean;
 }
 
 const EXTENSION = ".transcript";
+const SHIPPED = packageFile("host/harness/transcripts");
 const MAX_REPEAT = 100_000;
 
 function toBytes(text: string): string {
@@ -106,11 +109,17 @@ export function parseTranscript(source: string, file = "transcript"): Case[] {
   return cases;
 }
 
+function readCases(path: string): Case[] {
+  const cases = parseTranscript(decodeTextFile(readFileSync(path)), path);
+  const isShipped = dirname(realpathSync(path)) === realpathSync(SHIPPED);
+  return isShipped ? cases.map((testCase) => ({ ...testCase, isShipped })) : cases;
+}
+
 /** Reads transcript files, or folders of them. With no argument, the shipped suite. */
-export function loadCases(paths: string[] = [packageFile("host/harness/transcripts")]): Case[] {
+export function loadCases(paths: string[] = [SHIPPED]): Case[] {
   return paths.flatMap((path) =>
     attempt(path, () => {
-      if (!statSync(path).isDirectory()) return parseTranscript(decodeTextFile(readFileSync(path)), path);
+      if (!statSync(path).isDirectory()) return readCases(path);
       const names = readdirSync(path).filter((name) => name.endsWith(EXTENSION));
       if (names.length === 0) throw new Error(`it has no ${EXTENSION} files`);
       return loadCases(names.sort().map((name) => join(path, name)));

@@ -191,7 +191,7 @@ describe("print", () => {
     await until(() => printer.device.is(1));
     expect(produced).toBeLessThan(2);
     printer.clear("paper-out");
-    expect(await printing).toEqual({ pages: 1, bytes: 6_553_600 });
+    expect(await printing).toEqual({ pages: 1, bytes: 6_553_600, confirmed: true });
   });
 
   test.each([
@@ -234,7 +234,7 @@ describe("print", () => {
 
   test("still learns the end when the END was lost to an overflow", async () => {
     const client = await clientOf(altered({ toHost: onceOn("\r\nEND", () => NOTICE(10010)) }));
-    expect(await client.print("a\f")).toEqual({ pages: null, bytes: 2 });
+    expect(await client.print("a\f")).toEqual({ pages: null, bytes: 2, confirmed: true });
   });
 });
 

@@ -34,6 +34,7 @@ describe("over TCP", () => {
       file: job,
       pages: 4,
       bytes: 6,
+      confirmed: true,
     });
     expect([
       on("mkdir", "0:/fonts").status,
@@ -124,7 +125,7 @@ describeWith(["pty"], "over a serial line", () => {
     const { host, device } = await cable();
     await startListening(["serve", "--serial", device]);
     const data = randomBytes(500_000);
-    expect(micropjl(["put", host, "-", "big", "--flow", "xonxoff"], data).status).toBe(0);
+    expect(micropjl(["put", host, "-", "big", "--flow", "xonxoff", "--baud", "4000000"], data).status).toBe(0);
     expect(micropjl(["get", host, "big", "--flow", "rtscts"]).stdout === data.toString("latin1")).toBe(true);
     expect(micropjl(["get", host, "big", "--flow", "xonxoff"])).toMatchObject({
       status: 2,

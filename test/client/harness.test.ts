@@ -147,7 +147,9 @@ describe("the device is looked after", () => {
     ["> hello", ["print"]],
     ['> @PJL FSDELETE NAME="0:\\a"', ["files"]],
     ['> @PJL OPMSG DISPLAY="x"', ["operator"]],
-    ["> <UEL>@PJL INFO ID", []],
+    ['> @PJL DMCMD ASCIIHEX="0400"', ["unknown"]],
+    ["> @PJL SET SERVICEMODE=X", ["unknown"]],
+    ["> <UEL>@PJL INFO ID\n> @PJL", []],
   ])("%s needs %j, though it does not say so", (step, permissions) => {
     expect(permissionsOf(parseTranscript(`== case\n${step}`)[0])).toEqual(permissions);
   });

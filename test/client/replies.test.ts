@@ -52,6 +52,24 @@ test.each([
   }
 });
 
+test.each([
+  ["an XON added", "ab\x11c\f"],
+  ["a byte lost", "ab\f@PJL ECHO x\r\n\f"],
+])("an upload with %s gives no data", (_what, rest) => {
+  const frames = new Framer().push(
+    bytesOf(`@PJL ECHO\r\n\f@PJL FSUPLOAD FORMAT:BINARY NAME="a" OFFSET=0 SIZE=3\r\n${rest}`),
+  );
+  expect([String(frames[1].text), frames[1].data]).toEqual([expect.stringContaining("FSUPLOAD"), undefined]);
+});
+
+test.each([
+  ["@PJL INFO PAGECOUNT\r\n4,711", { type: "other" }],
+  ["@PJL INFO MEMORY\r\nFREE=5", { type: "other" }],
+  ['@PJL FSQUERY NAME="0:\\a" TYPE=FILE', { entries: [{ size: undefined }] }],
+])("no number is made up for %j", (text, expected) => {
+  expect(parseReply({ text: bytesOf(text) })).toMatchObject(expected);
+});
+
 test("a missing form feed costs no message", () => {
   expect(
     new Framer().push(bytesOf("@PJL ECHO a\r\n@PJL ECHO b\r\n\f")).map((frame) => parseReply(frame).words),

@@ -1,10 +1,10 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { integer, repeated, seconds, withJson, withSerial } from "../options.js";
 
 function clientCommand(program: Command, name: string, description: string): Command {
   return withJson(withSerial(program.command(name)))
     .description(description)
-    .argument("<target>", "tcp://host:port, or a serial device's path")
+    .argument("<target>", "tcp://host:port, or the path of a serial, USB or parallel port")
     .option("--timeout <seconds>", "how long the device may take to answer (default: 5)", seconds);
 }
 
@@ -21,7 +21,16 @@ export function addClientCommands(program: Command): void {
     .option("--set <name=value>", "SET a variable; may be repeated", repeated)
     .option("--start <page>", "resume at this page", integer(1))
     .option("--job-timeout <seconds>", "how long the job may make no progress (default: 300)", seconds)
-    .action(async (target, names, flags) => (await general()).printFiles(target, names, flags));
+    .option("--one-way", "ask nothing and wait for nothing, for a printer that never answers")
+    .addOption(
+      new Option("--raw", "send the bytes and no PJL at all; implies --one-way").conflicts([
+        "name",
+        "language",
+        "set",
+        "start",
+      ]),
+    )
+    .action(async (target, names, flags) => (await import("../client-print.js")).printFiles(target, names, flags));
   clientCommand(program, "set", "change a printer's stored settings, and read them back")
     .argument("<name=value...>", "such as PAPER=A4")
     .option("--password <number>", "the printer's PJL password", integer(0, 65535))
@@ -49,12 +58,12 @@ export function addClientCommands(program: Command): void {
     .argument("<path...>")
     .action(async (target, paths, flags) => (await files()).mkdir(target, paths, flags));
   withJson(program.command("ports"))
-    .description("list this computer's serial ports")
+    .description("list this computer's USB printers, and its parallel and serial ports")
     .action(async (flags) => (await general()).ports(flags));
 
   clientCommand(program, "test", "run the conformance suite against a device")
     .argument("[transcript...]", "files or folders of your own cases, in place of the shipped ones")
-    .option("--allow <list>", "what the cases may use or change: print,nvram,files,operator")
+    .option("--allow <list>", "what the cases may use or change: print,nvram,files,operator,unknown")
     .option("--only <text>", "only the cases whose name contains this")
     .option("--junit <file>", "write a JUnit report")
     .option("--soak <seconds>", "repeat for this long, or until a case fails", seconds)
