@@ -25,16 +25,20 @@ export class PageList {
   }
 
   /**
-   * The data overrides COPIES and DUPLEX. QTY overrides both counts, since drivers say the same thing twice. A bridge
-   * makes only the copies that it has asked its printer for.
+   * The data overrides COPIES and DUPLEX. QTY overrides both counts, since drivers say the same thing twice, and its
+   * copies are collated. A bridge makes only the copies that it has asked its printer for.
    */
   *sheets(settings: Settings, copiesOfBridge?: (copiesInData?: number) => number): Generator<Sheet> {
-    const quantity = Number(settings.QTY ?? 1);
+    const sets = copiesOfBridge ? 1 : Math.max(1, Number(settings.QTY) || 1);
+    const copiesOf = (inData?: number): number => (sets > 1 ? 1 : (inData ?? Number(settings.COPIES ?? 1)));
+    for (let set = 0; set < sets; set++) yield* this.#oneSet(settings.DUPLEX === "ON", copiesOfBridge ?? copiesOf);
+  }
+
+  *#oneSet(isDuplexByDefault: boolean, copiesOf: (copiesInData?: number) => number): Generator<Sheet> {
     let hasFreeBack = false;
     for (const run of this.#runs) {
-      const copies =
-        copiesOfBridge?.(run.copies) ?? (quantity > 1 ? quantity : (run.copies ?? Number(settings.COPIES ?? 1)));
-      const isDuplex = run.duplex ?? settings.DUPLEX === "ON";
+      const copies = copiesOf(run.copies);
+      const isDuplex = run.duplex ?? isDuplexByDefault;
       for (let page = 0; page < run.count; page++) {
         if (!isDuplex || !hasFreeBack) yield { sides: isDuplex ? 2 : 1, copies };
         hasFreeBack = isDuplex && !hasFreeBack;
