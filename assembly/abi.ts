@@ -53,6 +53,8 @@ export enum Event {
   AddedData = 19,
   /** DEFAULT or its like has written User Default. Text: the variable's name, without its modifier. */
   DefaultChanged = 20,
+  /** RESOLUTION or PAGEPROTECT has changed, so the engine must drop its soft fonts and macros. */
+  DownloadsErased = 21,
 }
 
 /** What the application returns from an event. */

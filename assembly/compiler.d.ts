@@ -8,5 +8,7 @@ declare function char(literal: string): i32;
 declare const WITH_VOLUME: bool;
 declare const WITH_PAGE_COUNTERS: bool;
 declare const WITH_PRINTER_LANGUAGES: bool;
+/** POWERSAVE, and the panel in the language of LANG. */
+declare const WITH_PANEL_EXTRAS: bool;
 /** Shortcuts that spend code on speed, and change no result. */
 declare const WITH_FAST_PATHS: bool;

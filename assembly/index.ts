@@ -19,21 +19,21 @@ import { clamp, greatest, least } from "./base/math";
 import { isBridge, loadProfile, profile, profileIsSound } from "./base/profile";
 import { Field, PROFILE_VERSION } from "./base/profile-format";
 import { copyTo, EMPTY, first, lengthOf, Span, span } from "./base/span";
-import { forgetAsker } from "./commands/attendance";
-import { endFileData } from "./commands/filesystem/changes";
 import { readFileForEngine } from "./commands/filesystem/queries";
 import { tickTimedStatus } from "./commands/readback";
 import { readReplies } from "./commands/replies";
 import { changeSetting, copySetting, indexOfVariable } from "./commands/settings";
-import { actOnKey } from "./control/keys";
+import { actOnKey, cancelOldest } from "./control/keys";
+import { updatePowerSave } from "./control/power-save";
 import { recallAgain, recallAtPowerOn, tickRecall } from "./control/recall";
 import { loadFactoryDefaults, reserveEnvironments } from "./environment/environments";
 import { changeFontCount } from "./environment/fonts";
 import { defaultsFitInBlock } from "./environment/persistence";
 import { tickSecurity } from "./environment/security";
 import { checkVariables, indexVariables } from "./environment/variables";
-import { admitSheet, cancel, jobDepth } from "./jobs/arriving";
-import { batchCount, forgetPort, landSheet, reserveBatches, retireBatches } from "./jobs/flight";
+import { admitSheet, jobDepth } from "./jobs/arriving";
+import { announceArrivingCancel } from "./jobs/cancel";
+import { batchCount, landSheet, reserveBatches, retireBatches } from "./jobs/flight";
 import { reservePostScript } from "./pages/postscript";
 import { copiesAtPrinter, endPrinterDocumentAgain } from "./printer/document";
 import { composeDeviceId } from "./printer/identity";
@@ -44,9 +44,9 @@ import {
   raiseCondition,
   reservePanel,
   showReady,
-  tickAutoContinue,
+  tickPanel,
 } from "./status/panel";
-import { clearPort, isWaiting, portAt, portCount, reservePorts, tickGracePeriod } from "./status/response-buffer";
+import { isWaiting, portAt, portCount, reservePorts, tickGracePeriod } from "./status/response-buffer";
 import { sender, setSender } from "./status/unsolicited";
 import { prepareChecksums } from "./storage/checksum";
 import { blockCount, setGeometry } from "./storage/flash";
@@ -54,7 +54,8 @@ import { catchUpLedger, lifetimePages } from "./storage/ledger";
 import { eraseAheadOfLedger, layOutNvram } from "./storage/nvram";
 import { layOutVolumes, volumeAt, volumeCount } from "./storage/volume-blocks";
 import { eraseAheadInVolume } from "./storage/volume-writing";
-import { advance, endPortStream, feedPort, leaveLanguage, tickInput } from "./stream/arbitration";
+import { admitNewHost, advance, endPortStream, feedPort, leaveLanguage, tickInput } from "./stream/arbitration";
+import { cancelInput } from "./stream/canceling";
 import { resetLanguageSettings, setPartialPage } from "./stream/document";
 import { reserveLine } from "./stream/line";
 import { activePort, expectBinary, NO_PORT, Phase, phase } from "./stream/machine";
@@ -151,6 +152,7 @@ export function endStream(port: i32): bool {
 /** Moves up to `capacity` bytes of the port's replies to the window, and returns how many. */
 export function read(port: i32, capacity: i32): i32 {
   if (!isPort(port)) return 0;
+  announceArrivingCancel();
   retireBatches();
   return readReplies(portAt(port), window, lengthOf(inWindow(capacity)));
 }
@@ -159,12 +161,9 @@ export function queuedBytes(port: i32): i32 {
   return isPort(port) ? portAt(port).length : 0;
 }
 
-/** A new host has the port: forgets its USTATUS settings and all that was meant for the last one. */
+/** A new host has the port: winds up what the last one left, and forgets its USTATUS settings and its replies. */
 export function resetPort(port: i32): void {
-  if (!isPort(port)) return;
-  clearPort(portAt(port));
-  forgetPort(port);
-  forgetAsker(portAt(port));
+  if (isPort(port)) admitNewHost(port);
 }
 
 // Time and state
@@ -173,9 +172,10 @@ export function resetPort(port: i32): void {
 export function tick(elapsedMs: i32): void {
   elapsedMs = clamp(elapsedMs, 0, MAX_TICK_MS);
   tickSecurity(elapsedMs);
-  tickAutoContinue(elapsedMs);
+  tickPanel(elapsedMs);
   tickInput(elapsedMs);
   tickRecall(elapsedMs);
+  if (WITH_PANEL_EXTRAS) updatePowerSave();
   for (let index = 0; index < portCount(); index++) {
     tickGracePeriod(portAt(index), elapsedMs);
     tickTimedStatus(portAt(index), elapsedMs);
@@ -258,10 +258,13 @@ export function clearStatus(code: i32): void {
   clearCondition(code);
 }
 
-/** False if there is no such job. Cancelling what is arriving also abandons a file that is being downloaded. */
+/**
+ * False if there is no such job. A file that is being downloaded is abandoned. With `ResourceCanceled`, bytes of it are
+ * taken to be lost, so that its end is looked for rather than counted.
+ */
 export function cancelJob(target: CancelTarget, result: JobResult): bool {
-  if (WITH_VOLUME && target === CancelTarget.Arriving) endFileData(false);
-  return result > JobResult.Ok && result <= JobResult.ResourceCanceled && cancel(target, result);
+  if (result <= JobResult.Ok || result > JobResult.ResourceCanceled) return false;
+  return target === CancelTarget.Oldest ? cancelOldest(result) : cancelInput(result);
 }
 
 export function pressKey(key: Key): void {

@@ -12,7 +12,7 @@ export function clamp(value: i32, low: i32, high: i32): i32 {
   return least(greatest(value, low), high);
 }
 
-/** Of two counts. It stays at the largest integer rather than wrap. */
+/** `left` is a count. The sum stays at the largest integer rather than wrap. */
 export function sum(left: i32, right: i32): i32 {
   return left + least(right, i32.MAX_VALUE - left);
 }

@@ -6,6 +6,7 @@
 // in the last section. A list is a text whose words are separated by `|`.
 //
 // With `Capability.DrivesPrinter`, the last four bytes are one more text field: the table of printer languages.
+// With `Capability.Translates`, so are the first four of the text: the list of the panel's translations.
 
 export const PROFILE_VERSION = 1;
 
@@ -95,6 +96,8 @@ export enum VariableFlag {
   Configuration = 4,
   /** A value out of range moves to the nearest limit. */
   Clamps = 8,
+  /** A change rearranges the printer's memory, and so erases what was downloaded. */
+  ErasesDownloads = 16,
 }
 
 /** A variable's scope is 0, or one of these plus the index of its language or port. */
@@ -142,6 +145,14 @@ export enum Capability {
   CountsPages = 8,
   ForwardsResets = 16,
   DrivesPrinter = 32,
+  Translates = 64,
+  EndsAtCtrlD = 128,
+  /** It sends no CANCELED. */
+  HidesCancellation = 256,
+  /** JOB takes no PASSWORD. */
+  LacksPassword = 512,
+  /** User Default is kept in RAM only. */
+  ForgetsDefaults = 1024,
 }
 
 /** How a printer's data is followed. From `Text` on it is read; from `Pcl` on it has a reset of its own. */

@@ -31,6 +31,7 @@ export let fontTable: i32 = 0;
 export let factoryValues: i32 = 0;
 /** Empty unless the device is a bridge. */
 export let printerTable: Span = EMPTY;
+export let translations: Span = EMPTY;
 export let profileIsSound: bool = true;
 
 let textSection: Span = 0;
@@ -106,6 +107,7 @@ export function loadProfile(length: i32): void {
   linkTexts(featureTable, profile(Field.FeatureCount) * 2);
   for (let index = 0; index < profile(Field.VolumeCount); index++) linkTexts(volumeTable + index * VOLUME_SIZE, 2);
   if (WITH_PRINTER_LANGUAGES && can(Capability.DrivesPrinter)) printerTable = textOf(load<Span>(end - 4));
+  if (WITH_PANEL_EXTRAS && can(Capability.Translates)) translations = textOf(load<Span>(startOf(textSection)));
 }
 
 /** Cuts text to `limit` bytes; as a tolerance, not in the middle of a UTF-8 character. */

@@ -5,6 +5,7 @@ import { Code } from "../base/codes";
 import { Command } from "../base/profile-format";
 import { byteAt, endOf, HT, hasBytes, Span, startOf } from "../base/span";
 import { wordAt } from "../base/words";
+import { isCanceled } from "../jobs/fate";
 import { beginMessage, put } from "../status/message";
 import { conditionAt, dismiss, Slot, Status, show, showReady } from "../status/panel";
 import { Port, send } from "../status/response-buffer";
@@ -22,6 +23,15 @@ function containsTab(text: Span): bool {
   return false;
 }
 
+function answerAsker(text: Span, key: Key): void {
+  const port = asker;
+  if (port === null) return;
+  beginMessage(ascii('STMSG DISPLAY="%s"\n'), text);
+  put(ascii("%s\n"), wordAt(ascii("ONLINE|CONTINUE|RESET|JOBCANCEL"), key));
+  send(port);
+  asker = null;
+}
+
 export function runPanelMessage(command: Command): void {
   const text = optionValue(Option.Display);
   if (command === Command.RdyMsg) {
@@ -31,6 +41,11 @@ export function runPanelMessage(command: Command): void {
   }
   if (!hasBytes(text)) report(Code.TextRequired);
   asker = command === Command.StMsg ? sender : null;
+  // Nobody should have to fetch paper for a job that is cancelled.
+  if (isCanceled()) {
+    answerAsker(text, Key.JobCancel);
+    return;
+  }
   show(Slot.Message, command === Command.StMsg ? Status.StatusMessage : Status.OperatorMessage, text, true);
 }
 
@@ -38,16 +53,8 @@ export function forgetAsker(port: Port): void {
   if (asker === port) asker = null;
 }
 
-/** Ends the message on the panel, if `key` is one that does. */
+/** Ends the message on the panel. */
 export function answerPanelMessage(key: Key): void {
-  const condition = conditionAt(Slot.Message);
-  if (key === Key.JobCancel && condition.code === Status.OperatorMessage) return;
-  const port = asker;
-  if (port !== null) {
-    beginMessage(ascii('STMSG DISPLAY="%s"\n'), condition.text);
-    put(ascii("%s\n"), wordAt(ascii("ONLINE|CONTINUE|RESET|JOBCANCEL"), key));
-    send(port);
-    asker = null;
-  }
+  answerAsker(conditionAt(Slot.Message).text, key);
   dismiss(Slot.Message);
 }

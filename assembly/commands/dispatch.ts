@@ -11,9 +11,9 @@ import { resetCurrent } from "../environment/environments";
 import { findVariable, Variable } from "../environment/variables";
 import { hasRoomForJobEnd } from "../jobs/arriving";
 import { beginMessage } from "../status/message";
-import { send } from "../status/response-buffer";
-import { currentLine, report, sender, setCurrentLine } from "../status/unsolicited";
-import { carriesFileData, Modifier, Option, requiredOptions, takesSubject } from "../syntax/grammar";
+import { send, Ustatus } from "../status/response-buffer";
+import { anyIsWaiting, currentLine, report, sender, setCurrentLine, subscribers } from "../status/unsolicited";
+import { carriesFileData, Modifier, Option, onlyAsks, requiredOptions, takesSubject } from "../syntax/grammar";
 import { lineError, restOfLine, startLexing } from "../syntax/lexer";
 import { hasOption, usableOptions, warningAt, warningCount } from "../syntax/options";
 import {
@@ -43,7 +43,7 @@ export enum Sequel {
   FileData,
   /** Bytes that must be neither printed nor run, up to the next UEL. */
   Refuse,
-  /** The line has not run: try again when a sheet has landed. */
+  /** The line has not run: try again when a sheet has landed, or a host has read. */
   Retry,
 }
 
@@ -124,6 +124,12 @@ function runCommand(scope: i32, variable: Variable | null): Sequel {
   return Sequel.Pjl;
 }
 
+/** So that no END and no START is lost. */
+function mustWait(): bool {
+  if (command === Command.Eoj) return !hasRoomForJobEnd();
+  return command === Command.Job && anyIsWaiting(subscribers(Ustatus.Job));
+}
+
 function runParsedLine(fault: Code): Sequel {
   const scope = findScope();
   const variable = takesSubject(command) && subject !== EMPTY ? findVariable(scope, subject) : null;
@@ -139,7 +145,7 @@ function runParsedLine(fault: Code): Sequel {
   if (carriesFileData(command))
     sequel = error === Code.None && hasOption(Option.Size) ? Sequel.FileData : Sequel.Refuse;
 
-  if (error === Code.None && command === Command.Eoj && !hasRoomForJobEnd()) return Sequel.Retry;
+  if (error === Code.None && mustWait()) return Sequel.Retry;
   notify(Event.Line, 0, currentLine);
   if (isRefused) {
     runUnknownCommand();
@@ -156,10 +162,10 @@ function runParsedLine(fault: Code): Sequel {
 }
 
 /** `line` starts with `@PJL` and is followed by a control byte. `fault` is an error that the stream found in it. */
-export function runLine(line: Span, fault: Code): Sequel {
+export function runLine(line: Span, fault: Code, mayOnlyAsk: bool): Sequel {
   setCurrentLine(line);
   parseLine(line);
-  const sequel = runParsedLine(fault);
+  const sequel = runParsedLine(mayOnlyAsk && !onlyAsks(command) ? Code.CannotBeDone : fault);
   setCurrentLine(EMPTY);
   return sequel;
 }

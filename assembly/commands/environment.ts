@@ -6,6 +6,7 @@ import { Code } from "../base/codes";
 import { codeIn, isUsable, Outcome, refusal, valueIn } from "../base/outcome";
 import { factoryValues } from "../base/profile";
 import { Role, VariableFlag } from "../base/profile-format";
+import { findWord } from "../base/words";
 import { changeValue, isPossible } from "../environment/dependencies";
 import {
   current,
@@ -16,14 +17,35 @@ import {
   userDefault,
   valuesOf,
 } from "../environment/environments";
+import { changeFontCount } from "../environment/fonts";
 import { noteStoring, saveDefaults } from "../environment/persistence";
 import { mayChangeDefault, mayChangeDefaults, panelMayChange } from "../environment/security";
-import { getValue, isReadOnly, putValue, Values, Variable, variableAt, variableCount } from "../environment/variables";
-import { isAtBoundary, setNextJobId } from "../jobs/arriving";
+import {
+  getValue,
+  hasValue,
+  isNamedOn,
+  isReadOnly,
+  putValue,
+  Values,
+  Variable,
+  variableAt,
+  variableCount,
+  withRole,
+} from "../environment/variables";
+import { isAtBoundary, JobStage, reachStage, setNextJobId } from "../jobs/arriving";
 import { clearMessage } from "../status/message";
+import { showForemost, showMenusLocked } from "../status/panel";
 import { report } from "../status/unsolicited";
 import { convertValue } from "./values";
 import { offerToApplication } from "./vendor";
+
+/** A language that changes its own resolution keeps its memory. */
+function eraseDownloads(values: Values): void {
+  if ((values !== current && values !== userDefault) || isNamedOn(userDefault, ascii("RESOURCESAVE"))) return;
+  const source = withRole(Role.FontSource);
+  if (source !== null) changeFontCount(findWord(source.low, ascii("S")), 0);
+  notify(Event.DownloadsErased);
+}
 
 /** Writes the parsed value to one environment. */
 function write(values: Values, variable: Variable): Outcome {
@@ -35,6 +57,7 @@ function write(values: Values, variable: Variable): Outcome {
     return refusal(Code.OutOfRange);
   }
   if (!isPossible(values, variable, value)) return refusal(Code.CannotBeDone);
+  if (variable.flags & VariableFlag.ErasesDownloads && !hasValue(values, variable, value)) eraseDownloads(values);
   changeValue(values, variable, value);
   if (variable.role === Role.JobIdValue) setNextJobId(value);
   if (variable.role === Role.JobAttr) notify(Event.JobAttribute, 0, value);
@@ -63,10 +86,12 @@ function writeDefault(variable: Variable, isPermitted: bool): Code {
   noteStoring(variable, value);
   changeValue(storedDefaults, variable, value);
   notify(Event.DefaultChanged, 0, variable.name);
+  if (WITH_PANEL_EXTRAS) showForemost();
   return saveDefaults() ? codeIn(written) : Code.CannotBeDone;
 }
 
 export function runAssignment(variable: Variable | null, isDefault: bool): void {
+  if (!isDefault) reachStage(JobStage.Prepared);
   if (variable === null) {
     clearMessage();
     if (offerToApplication(Unknown.Setting) === NOT_HANDLED) report(Code.UnknownOption);
@@ -90,6 +115,7 @@ export function runInitialize(): void {
     }
   }
   resetCurrent();
+  if (WITH_PANEL_EXTRAS) showForemost();
   if (!saveDefaults()) report(Code.CannotBeDone);
 }
 
@@ -108,5 +134,6 @@ export function writeOnBehalfOf(writer: Writer, variable: Variable): Code {
   const isPanel = writer === Writer.Panel;
   const code = writeDefault(variable, isPanel ? panelMayChange(variable) : mayChangeDefault(variable));
   if (isPanel && isAtBoundary()) resetCurrent();
+  if (isPanel && code === Code.Protected) showMenusLocked();
   return code;
 }

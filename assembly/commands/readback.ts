@@ -2,6 +2,7 @@
 
 import { Unknown } from "../abi";
 import { Code } from "../base/codes";
+import { sum } from "../base/math";
 import { codeIn, isUsable, valueIn } from "../base/outcome";
 import { truncate } from "../base/profile";
 import { MAX_TEXT } from "../base/profile-format";
@@ -11,7 +12,7 @@ import { current, userDefault } from "../environment/environments";
 import { Variable } from "../environment/variables";
 import { beginMessage, put, putBoth, putLineEnd } from "../status/message";
 import { putStatus } from "../status/panel";
-import { levelOf, Port, send, setLevel, Ustatus } from "../status/response-buffer";
+import { isWaiting, levelOf, Port, send, setLevel, Ustatus } from "../status/response-buffer";
 import { report, sender } from "../status/unsolicited";
 import { subject } from "../syntax/parser";
 import { convertChoice, convertInteger, putScope, putValueOf } from "./values";
@@ -81,8 +82,9 @@ export function putSubscriptions(): void {
 export function tickTimedStatus(port: Port, elapsedMs: i32): void {
   const intervalMs = port.timedSeconds * 1000;
   if (intervalMs === 0) return;
-  port.timedMs += elapsedMs;
-  if (port.timedMs < intervalMs) return;
+  port.timedMs = sum(port.timedMs, elapsedMs);
+  // It waits with the parser, so that it crowds out no reply.
+  if (port.timedMs < intervalMs || isWaiting(port)) return;
   port.timedMs %= intervalMs;
   beginMessage(ascii("USTATUS TIMED\n"));
   putStatus();

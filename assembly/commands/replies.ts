@@ -3,8 +3,19 @@
 import { profile } from "../base/profile";
 import { Field } from "../base/profile-format";
 import { beginMessage, clearMessage } from "../status/message";
-import { putCodeAndDisplay } from "../status/panel";
-import { addPiece, dequeue, LongReply, Port, recoverFromOverflow, send, wantsPiece } from "../status/response-buffer";
+import { composeDeviceStatus, putCodeAndDisplay } from "../status/panel";
+import {
+  addPiece,
+  dequeue,
+  Flow,
+  isWaiting,
+  LongReply,
+  Port,
+  recoverFromOverflow,
+  send,
+  sendStatus,
+  wantsPiece,
+} from "../status/response-buffer";
 import { composeFilePiece } from "./filesystem/queries";
 import { composeInfoPiece } from "./info";
 
@@ -25,6 +36,10 @@ export function readReplies(port: Port, address: i32, capacity: i32): i32 {
       beginMessage(ascii("USTATUS DEVICE\n"));
       putCodeAndDisplay(profile(Field.OverflowCode));
       send(port);
+    }
+    if (port.owesStatus && port.flow === Flow.Keeping && !isWaiting(port)) {
+      composeDeviceStatus();
+      sendStatus(port);
     }
     const count = dequeue(port, address + total, capacity - total);
     if (count === 0) return total;

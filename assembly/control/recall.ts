@@ -4,11 +4,11 @@ import { Event, StorageNotice } from "../abi";
 import { notify } from "../base/application";
 import { least } from "../base/math";
 import { resetCurrent } from "../environment/environments";
-import { loadDefaults } from "../environment/persistence";
-import { dismiss, Slot, Status, show } from "../status/panel";
+import { areDefaultsKnown, loadDefaults } from "../environment/persistence";
+import { dismiss, Slot, Status, show, showForemost } from "../status/panel";
 import { blockCount, hasMisread, leaveNewerFormatAlone } from "../storage/flash";
 import { loadLedger } from "../storage/ledger";
-import { ledgerRing, settingsRing } from "../storage/nvram";
+import { ledgerRing } from "../storage/nvram";
 import { mountVolumes } from "../storage/volume-tidying";
 import { activePort, NO_PORT } from "../stream/machine";
 
@@ -17,7 +17,7 @@ const RETRY_MS = 1000;
 let msSinceTry: i32 = 0;
 
 function isRecalled(): bool {
-  return blockCount === 0 || (settingsRing.isKnown && ledgerRing.isKnown);
+  return blockCount === 0 || (areDefaultsKnown() && ledgerRing.isKnown);
 }
 
 function recall(): void {
@@ -27,6 +27,7 @@ function recall(): void {
   loadDefaults();
   if (WITH_VOLUME) mountVolumes();
   resetCurrent();
+  if (WITH_PANEL_EXTRAS) showForemost();
   if (isRecalled()) dismiss(Slot.Nvram);
   else show(Slot.Nvram, Status.NvramError, ascii("NVRAM ERROR"), false);
 }

@@ -6,8 +6,8 @@
 import { Event, StorageNotice } from "../abi";
 import { notify } from "../base/application";
 import { least } from "../base/math";
-import { factoryValues } from "../base/profile";
-import { Kind, MAX_TEXT, VariableFlag } from "../base/profile-format";
+import { can, factoryValues } from "../base/profile";
+import { Capability, Kind, MAX_TEXT, VariableFlag } from "../base/profile-format";
 import { EMPTY, lengthOf, Span, span, startOf } from "../base/span";
 import { wordAt } from "../base/words";
 import { checksum } from "../storage/checksum";
@@ -35,6 +35,14 @@ const TEXT_FOLLOWS = 1;
 
 /** `storedDefaults` may differ from what the flash holds. */
 let hasUnsavedChange: bool = false;
+
+function keepsDefaults(): bool {
+  return blockCount !== 0 && !can(Capability.ForgetsDefaults);
+}
+
+export function areDefaultsKnown(): bool {
+  return !keepsDefaults() || settingsRing.isKnown;
+}
 
 function isStored(variable: Variable): bool {
   return (variable.flags & VariableFlag.NoDefault) === 0;
@@ -94,9 +102,9 @@ export function noteStoring(variable: Variable, value: i32): void {
   if (!hasValue(storedDefaults, variable, value)) hasUnsavedChange = true;
 }
 
-/** Writes nothing if nothing has changed. Returns false if there is flash, and it does not hold them. */
+/** Writes nothing if nothing has changed. Returns false if the flash should hold them, and does not. */
 export function saveDefaults(): bool {
-  if (blockCount === 0) return true;
+  if (!keepsDefaults()) return true;
   if (!settingsRing.isKnown) return false;
   if (!hasUnsavedChange) return true;
   advanceSequence(settingsRing);
@@ -146,7 +154,7 @@ function restoreDefaults(): bool {
 export function loadDefaults(): void {
   if (settingsRing.isKnown) return;
   putBackLocks();
-  if (blockCount === 0) return;
+  if (!keepsDefaults()) return;
   settingsRing.isKnown = mountRing(settingsRing) && restoreDefaults();
   replaceMissingFont(userDefault);
   if (!settingsRing.isKnown) shutLocks();

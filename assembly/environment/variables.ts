@@ -124,9 +124,11 @@ export function hasValue(values: Values, variable: Variable, value: i32): bool {
   return variable.kind === Kind.Text ? equals(held, value) : held === value;
 }
 
-/** The keyword that an enumerated variable holds; empty if there is no such variable. */
+/** The keyword that a variable holds; empty if there is no such variable, or it is not enumerated. */
 export function choiceOf(values: Values, variable: Variable | null): Span {
-  return variable === null ? EMPTY : wordAt(variable.low, getValue(values, variable));
+  return variable === null || variable.kind !== Kind.Enumerated
+    ? EMPTY
+    : wordAt(variable.low, getValue(values, variable));
 }
 
 export function holds(values: Values, role: Role, choice: Span): bool {
@@ -135,4 +137,9 @@ export function holds(values: Values, role: Role, choice: Span): bool {
 
 export function isOn(values: Values, role: Role): bool {
   return holds(values, role, ascii("ON"));
+}
+
+/** For a general variable that has no role, and so may be of any kind. */
+export function isNamedOn(values: Values, name: Span): bool {
+  return sameWord(choiceOf(values, findVariable(0, name)), ascii("ON"));
 }

@@ -1,30 +1,28 @@
-// The job that is arriving: its nesting, page numbers and page selection; and cancelling any job.
+// The job that is arriving: its nesting, page numbers and page selection.
 
-import { CancelTarget, Event, JobResult, Verdict } from "../abi";
+import { Event, JobResult, Verdict } from "../abi";
 import { notify } from "../base/application";
-import { clamp, greatest, least } from "../base/math";
+import { clamp, greatest, least, sum } from "../base/math";
 import { can, tolerates } from "../base/profile";
 import { Capability, MAX_TEXT, Role, Tolerance } from "../base/profile-format";
 import { copyTo, EMPTY, hasBytes, Span } from "../base/span";
 import { current, resetCurrent } from "../environment/environments";
 import { endSecureJob } from "../environment/security";
 import { isOn } from "../environment/variables";
-import { clearWarningsForNewJob } from "../status/panel";
-import { Ustatus } from "../status/response-buffer";
-import { broadcast, subscribers } from "../status/unsolicited";
+import { clearPanelForNewJob } from "../status/panel";
+import { Port, Ustatus } from "../status/response-buffer";
+import { broadcast, sender, subscribers } from "../status/unsolicited";
+import { endInnerHeader, isCanceled, noteBoundary } from "./fate";
 import {
   addBatch,
   arrivingSerial,
-  batchAt,
-  batchCount,
   beginJobStatus,
   beginNextSerial,
+  Ending,
   hasRoomForBatch,
   NO_ID,
-  nameOf,
   openBatch,
   putJobId,
-  putJobResult,
   retireBatches,
   setName,
 } from "./flight";
@@ -34,39 +32,72 @@ export enum JobStage {
   Boundary,
   /** Something, but it may be only a query. */
   Stirring,
-  /** A JOB or print data. */
+  /** A SET, so a job is probably coming. */
+  Prepared,
+  /** A JOB, an ENTER or print data. */
   Begun,
 }
 
+/** One open JOB. */
+@unmanaged
+class Nesting {
+  id: i32 = 0;
+  pages: i32 = 0;
+}
+
+/** Jobs beyond this depth share the last one's record. */
+const MAX_NESTINGS = 8;
+const NESTING_SIZE = 8;
 const MAX_DEPTH = 0xffff;
 const ID_MASK = 0x7fff;
 const MAX_COPIES = 0xfffff;
 
 const nameBuffer: i32 = i32(memory.data(MAX_TEXT));
+const nestings: i32 = i32(memory.data(MAX_NESTINGS * NESTING_SIZE, 4));
 
 export let jobDepth: i32 = 0;
-/** Not `Ok` from a cancellation to the next boundary. */
-export let jobResult: JobResult = JobResult.Ok;
 export let jobStage: JobStage = JobStage.Boundary;
+/** Of the latest JOB. */
+export let jobName: Span = EMPTY;
 
-let jobName: Span = EMPTY;
 let nextId: i32 = 0;
-let newestId: i32 = NO_ID;
-let outermostId: i32 = NO_ID;
 let pageNumber: i32 = 0;
 /** START and END; 0 where there is none. */
 let firstPage: i32 = 0;
 let lastPage: i32 = 0;
-let printedSinceJob: i32 = 0;
-/** Outlives its job, because a spooler's EOJ comes unmatched after a driver's stray one has closed that job. */
-let printedSinceOutermost: i32 = 0;
+
+// The latest outermost job, with the first nesting's pages. These outlive it, because a spooler's EOJ comes unmatched
+// after a driver's stray one has closed that job, and must still say what became of it.
+let workSerial: i32 = 0;
+let workOwner: Port | null = null;
+let workResult: JobResult = JobResult.Ok;
+
+function nestingAt(depth: i32): Nesting {
+  return changetype<Nesting>(nestings + (clamp(depth, 1, MAX_NESTINGS) - 1) * NESTING_SIZE);
+}
+
+/** Of the innermost open JOB. */
+export function jobId(): i32 {
+  return jobDepth !== 0 ? nestingAt(jobDepth).id : NO_ID;
+}
+
+/** Adds to every open job's count, or takes from it. */
+function addPagesToJobs(pages: i32): void {
+  for (let depth = clamp(jobDepth, 1, MAX_NESTINGS); depth !== 0; depth--) {
+    nestingAt(depth).pages = greatest(0, sum(nestingAt(depth).pages, pages));
+  }
+}
 
 export function isAtBoundary(): bool {
   return jobStage === JobStage.Boundary;
 }
 
+export function reachStage(stage: JobStage): void {
+  if (jobStage < stage) jobStage = stage;
+}
+
 export function leaveBoundary(): void {
-  if (jobStage === JobStage.Boundary) jobStage = JobStage.Stirring;
+  reachStage(JobStage.Stirring);
 }
 
 export function setNextJobId(id: i32): void {
@@ -85,52 +116,72 @@ function selectPages(first: i32, last: i32): void {
   lastPage = last;
 }
 
-function beginNewWork(): void {
-  printedSinceOutermost = 0;
-  clearWarningsForNewJob();
+function clearWork(): void {
+  nestingAt(1).pages = 0;
+  workSerial = arrivingSerial;
+  workOwner = null;
+  workResult = JobResult.Ok;
 }
 
-export function notePrintData(): void {
-  if (jobStage !== JobStage.Begun) beginNewWork();
+/** Nothing that this port's host has printed may show in what the next host is told. */
+export function forgetWorkOf(port: Port): void {
+  if (workOwner !== null && workOwner !== port) return;
+  clearWork();
+  selectPages(0, 0);
+}
+
+function forgetOthersWork(): void {
+  const owner = workOwner;
+  if (owner !== null && owner !== sender) forgetWorkOf(owner);
+}
+
+export function beginWork(): void {
+  if (jobStage === JobStage.Begun) return;
   jobStage = JobStage.Begun;
+  forgetOthersWork();
+  beginNextSerial();
+  clearWork();
+  workOwner = sender;
+  clearPanelForNewJob();
+}
+
+export function noteCanceledWork(serial: i32, droppedPages: i32, result: JobResult): void {
+  if (serial !== workSerial) return;
+  workResult = result;
+  addPagesToJobs(-droppedPages);
 }
 
 export function reachBoundary(): void {
   if (!isAtBoundary()) notify(Event.JobBoundary);
   jobStage = JobStage.Boundary;
   jobDepth = 0;
-  jobResult = JobResult.Ok;
   jobName = EMPTY;
-  newestId = NO_ID;
-  outermostId = NO_ID;
   endSecureJob();
   resetCurrent();
+  noteBoundary();
   beginNextSerial();
+  retireBatches();
 }
 
-/** A timeout, a disconnect or a panel reset: open jobs close, and send no END. */
+/** The host has gone, or its EOJ is no longer expected: open jobs close, and send no END. */
 export function abandonJobs(): void {
   selectPages(0, 0);
-  printedSinceOutermost = 0;
+  if (workResult === JobResult.Ok && workOwner === sender) clearWork();
   reachBoundary();
 }
 
 export function openJob(name: Span, first: i32, last: i32): void {
   const isOutermost = jobDepth === 0;
-  newestId = reportableId(NO_ID);
-  if (isOutermost) {
-    outermostId = newestId;
-    beginNewWork();
-  }
-  jobStage = JobStage.Begun;
+  beginWork();
   jobDepth = least(jobDepth + 1, MAX_DEPTH);
+  nestingAt(jobDepth).id = reportableId(NO_ID);
+  nestingAt(jobDepth).pages = 0;
   jobName = copyTo(nameBuffer, name);
-  printedSinceJob = 0;
   selectPages(first, last);
   resetCurrent(isOutermost && tolerates(Tolerance.SettingsBeforeJob));
   notify(Event.JobStart, jobDepth, name);
   beginJobStatus(ascii("START"), name);
-  putJobId(newestId);
+  putJobId(jobId());
   broadcast(subscribers(Ustatus.Job));
 }
 
@@ -140,21 +191,25 @@ export function hasRoomForJobEnd(): bool {
 
 /** Needs `hasRoomForJobEnd`. */
 export function closeJob(name: Span): void {
+  forgetOthersWork();
   let batch = openBatch();
-  if (batch === null) batch = addBatch(NO_ID, jobName);
-  jobDepth = greatest(0, jobDepth - 1);
-  batch.hasEnd = true;
+  if (batch === null) {
+    batch = addBatch(NO_ID, jobName);
+    batch.serial = workSerial;
+  }
   batch.endPorts = subscribers(Ustatus.Job);
-  batch.id = reportableId(jobDepth === 0 ? outermostId : newestId);
-  batch.printed = jobDepth === 0 ? printedSinceOutermost : printedSinceJob;
-  batch.result = u8(jobResult);
-  batch.isNamedByEoj = hasBytes(name);
-  if (batch.isNamedByEoj) setName(batch, name);
+  batch.id = reportableId(jobId());
+  batch.printed = nestingAt(jobDepth).pages;
+  batch.result = u8(workResult);
+  batch.ending = u8(hasBytes(name) ? Ending.NamedEoj : Ending.Eoj);
+  if (hasBytes(name)) setName(batch, name);
+  jobDepth = greatest(0, jobDepth - 1);
 
   notify(Event.JobEnd, jobDepth, name);
   selectPages(0, 0);
   endSecureJob();
   resetCurrent();
+  endInnerHeader();
   if (jobDepth === 0) reachBoundary();
   else retireBatches();
 }
@@ -163,10 +218,10 @@ export function closeJob(name: Span): void {
 export function admitSheet(sides: i32, copies: i32): Verdict {
   sides = sides > 1 ? 2 : 1;
   copies = clamp(copies, 1, MAX_COPIES);
-  const isSelected =
-    pageNumber + sides >= firstPage && (lastPage === 0 || (pageNumber < lastPage && firstPage <= lastPage));
-  if (can(Capability.SkipsPages) && (!isSelected || jobResult !== JobResult.Ok)) {
-    pageNumber += sides;
+  const nextNumber = sum(pageNumber, sides);
+  const isSelected = nextNumber >= firstPage && (lastPage === 0 || (pageNumber < lastPage && firstPage <= lastPage));
+  if (can(Capability.SkipsPages) && (!isSelected || isCanceled())) {
+    pageNumber = nextNumber;
     return Verdict.Skip;
   }
 
@@ -177,65 +232,18 @@ export function admitSheet(sides: i32, copies: i32): Verdict {
     batch.sides !== sides ||
     batch.copies !== copies ||
     batch.pagePorts !== ports ||
-    batch.lastNumber + batch.sheets * sides !== pageNumber
+    (batch.lastNumber + batch.sheets * sides !== pageNumber && pageNumber !== i32.MAX_VALUE) ||
+    batch.sheets === i32.MAX_VALUE
   ) {
     if (!hasRoomForBatch()) return Verdict.Busy;
-    batch = addBatch(newestId, jobName);
+    batch = addBatch(jobId(), jobName);
     batch.sides = sides;
     batch.copies = copies;
     batch.pagePorts = ports;
     batch.lastNumber = pageNumber;
   }
   batch.sheets++;
-  pageNumber += sides;
-  printedSinceJob += sides * copies;
-  printedSinceOutermost += sides * copies;
+  pageNumber = nextNumber;
+  addPagesToJobs(sides * copies);
   return Verdict.Print;
-}
-
-/** The oldest job in flight that has not been cancelled yet, or else the arriving one. */
-function oldestLiveSerial(): i32 {
-  for (let index = 0; index < batchCount; index++) {
-    const batch = batchAt(index);
-    if (batch.sheets !== 0) return batch.serial;
-  }
-  return arrivingSerial;
-}
-
-/** False if there is no such job. */
-export function cancel(target: CancelTarget, result: JobResult): bool {
-  const serial = target === CancelTarget.Oldest ? oldestLiveSerial() : arrivingSerial;
-  const isArriving = serial === arrivingSerial;
-  if (isArriving && (jobResult !== JobResult.Ok || jobStage !== JobStage.Begun)) return false;
-
-  let name = jobName;
-  let id = newestId;
-  let droppedSheets = 0;
-  let droppedPages = 0;
-  for (let index = 0; index < batchCount; index++) {
-    const batch = batchAt(index);
-    if (batch.serial !== serial) continue;
-    droppedSheets += batch.sheets;
-    droppedPages += batch.sheets * batch.sides * batch.copies;
-    batch.sheets = 0;
-    batch.printed = greatest(0, batch.printed - droppedPages);
-    batch.result = u8(result);
-    if (!isArriving) {
-      name = nameOf(batch);
-      id = batch.id;
-    }
-  }
-  if (isArriving) {
-    jobResult = result;
-    printedSinceJob = greatest(0, printedSinceJob - droppedPages);
-    printedSinceOutermost = greatest(0, printedSinceOutermost - droppedPages);
-  }
-
-  notify(isArriving ? Event.InputCanceled : Event.JobCanceled, droppedSheets, name);
-  beginJobStatus(ascii("CANCELED"), name);
-  putJobId(id);
-  putJobResult(result);
-  broadcast(subscribers(Ustatus.Job));
-  retireBatches();
-  return true;
 }

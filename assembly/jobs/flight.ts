@@ -4,8 +4,9 @@
 import { Event, JobResult } from "../abi";
 import { notify } from "../base/application";
 import { reserve } from "../base/layout";
-import { profile } from "../base/profile";
-import { Field, MAX_TEXT } from "../base/profile-format";
+import { sum } from "../base/math";
+import { can, profile } from "../base/profile";
+import { Capability, Field, MAX_TEXT } from "../base/profile-format";
 import { copyTo, EMPTY, hasBytes, lengthOf, Span, span } from "../base/span";
 import { wordAt } from "../base/words";
 import { beginMessage, put } from "../status/message";
@@ -15,6 +16,13 @@ import { anyIsWaiting, broadcast, PortSet, subscribers } from "../status/unsolic
 import { countPrintedPages } from "../storage/ledger";
 
 export const NO_ID = -1;
+
+export enum Ending {
+  None,
+  /** The batch's name is still the JOB's, which only a cancellation reports. */
+  Eoj,
+  NamedEoj,
+}
 
 /** A run of like sheets from one job, and then perhaps an EOJ. A name of `MAX_TEXT` bytes follows it in memory. */
 @unmanaged
@@ -33,9 +41,9 @@ export class Batch {
   printed: i32 = 0;
   result: u8 = 0;
   nameLength: u8 = 0;
-  hasEnd: bool = false;
-  /** Otherwise the name is the JOB's, which only a cancellation reports. */
-  isNamedByEoj: bool = false;
+  ending: u8 = 0;
+  /** Its job's CANCELED has yet to be sent. */
+  owesCancel: bool = false;
 }
 
 const BATCH_SIZE: i32 = i32(offsetof<Batch>()) + MAX_TEXT;
@@ -67,7 +75,7 @@ export function setName(batch: Batch, name: Span): void {
 export function openBatch(): Batch | null {
   if (batchCount === 0) return null;
   const batch = batchAt(batchCount - 1);
-  return batch.serial === arrivingSerial && !batch.hasEnd ? batch : null;
+  return batch.serial === arrivingSerial && batch.ending === Ending.None ? batch : null;
 }
 
 export function hasRoomForBatch(): bool {
@@ -100,13 +108,24 @@ export function putJobId(id: i32): void {
   if (id !== NO_ID) put(ascii("ID=%d\n"), id);
 }
 
-export function putJobResult(result: JobResult): void {
+function putJobResult(result: JobResult): void {
   if (result === JobResult.Ok) put(ascii("RESULT=OK\n"));
   else put(ascii("RESULT=%s_CANCELED\n"), wordAt(ascii("USER|HOST|RESOURCE"), result - 1));
 }
 
+/** Returns false if it must wait for a host that is behind with its reading. */
+export function announceCancel(name: Span, id: i32, result: JobResult): bool {
+  const ports = can(Capability.HidesCancellation) ? 0 : subscribers(Ustatus.Job);
+  if (anyIsWaiting(ports)) return false;
+  beginJobStatus(ascii("CANCELED"), name);
+  putJobId(id);
+  putJobResult(result);
+  broadcast(ports);
+  return true;
+}
+
 function announceEnd(batch: Batch, ports: PortSet): void {
-  const name = batch.isNamedByEoj ? nameOf(batch) : EMPTY;
+  const name = batch.ending === Ending.NamedEoj ? nameOf(batch) : EMPTY;
   notify(Event.JobPrinted, batch.printed, name);
   beginJobStatus(ascii("END"), name);
   put(ascii("PAGES=%d\n"), batch.printed);
@@ -119,11 +138,16 @@ export function keepDisplayForArrivingJob(): void {
   displayedSerial = arrivingSerial;
 }
 
-/** Announces every job end that no sheet precedes. An end waits for a host that is behind with its reading. */
+/** Announces cancellations, and every job end that no sheet precedes. Each waits for a host that is behind with its reading. */
 export function retireBatches(): void {
+  for (let index = 0; index < batchCount; index++) {
+    const batch = batchAt(index);
+    if (batch.owesCancel && !announceCancel(nameOf(batch), batch.id, batch.result)) return;
+    batch.owesCancel = false;
+  }
   while (batchCount !== 0 && batchAt(0).sheets === 0) {
     const batch = batchAt(0);
-    if (batch.hasEnd) {
+    if (batch.ending !== Ending.None) {
       const ports = batch.endPorts | subscribers(Ustatus.Job);
       if (anyIsWaiting(ports)) return;
       announceEnd(batch, ports);
@@ -136,7 +160,6 @@ export function retireBatches(): void {
 
 export function beginNextSerial(): void {
   arrivingSerial++;
-  retireBatches();
 }
 
 /** False if no sheet is due, or if its status must wait for a host to read. */
@@ -145,7 +168,7 @@ export function landSheet(): bool {
   const batch = batchAt(0);
   if (batchCount === 0 || batch.sheets === 0 || anyIsWaiting(batch.pagePorts)) return false;
   batch.sheets--;
-  batch.lastNumber += batch.sides;
+  batch.lastNumber = sum(batch.lastNumber, batch.sides);
   countPrintedPages(batch.sides * batch.copies);
   beginMessage(ascii("USTATUS PAGE\n%d\n"), batch.lastNumber);
   broadcast(batch.pagePorts);

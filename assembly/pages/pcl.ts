@@ -70,6 +70,8 @@ function mark(): void {
 }
 
 function reset(): void {
+  // What began with `!R!` and never ended was a sentence, and any page in it has been missed.
+  if (dialect === Dialect.Prescribe) giveUp();
   isInMacro = false;
   ejectIfMarked();
   dialect = Dialect.Pcl;
@@ -103,6 +105,7 @@ function byteIsLetterAt(shift: i32): bool {
 }
 
 function takePrescribe(): void {
+  if ((recent & 0xff) === FF) giveUp();
   const word = recent & 0xdfdfdf;
   if (word === pack(char("A"), char("G"), char("E")) || word === pack(char("E"), char("X"), char("T"))) giveUp();
   if (recent >>> 8 === pack(char("X"), char("I"), char("T"))) dialect = Dialect.Pcl;
@@ -249,6 +252,7 @@ function takeParameter(byte: i32): void {
 
 export function beginPcl(linesOfForm: i32): void {
   state = State.Text;
+  dialect = Dialect.Pcl;
   formLines = linesOfForm;
   marks = 0;
   recent = 0;

@@ -137,6 +137,7 @@ export function beginPostScript(): void {
   linesToSkip = 0;
   isInDocument = false;
   hasDocument = false;
+  followsCr = false;
 }
 
 /** Stops early at binary data. Returns the address of the first byte not looked at. */

@@ -2,6 +2,7 @@
 
 import { Event, PAGES_UNKNOWN } from "../abi";
 import { notify } from "../base/application";
+import { sum } from "../base/math";
 
 export let pages: i32 = PAGES_UNKNOWN;
 /** Bytes of binary data to pass over before the counter looks again. */
@@ -23,7 +24,7 @@ export function isCounting(): bool {
 /** `attributes` is the value of `Event.PageCounted`. */
 export function countPage(attributes: i32): void {
   if (!isCounting()) return;
-  pages++;
+  pages = sum(pages, 1);
   notify(Event.PageCounted, attributes);
 }
 

@@ -3,23 +3,26 @@
 import { Event, Severity, STATUS_OFFLINE } from "../abi";
 import { notify } from "../base/application";
 import { reserve } from "../base/layout";
-import { least } from "../base/math";
+import { least, sum } from "../base/math";
 import { profile, truncate } from "../base/profile";
 import { Field, Role } from "../base/profile-format";
 import { byteAt, copyTo, endOf, equals, HT, hasBytes, SPACE, Span, startOf } from "../base/span";
 import { current } from "../environment/environments";
 import { holds, isOn } from "../environment/variables";
 import { beginMessage, put, putBoth } from "./message";
-import { Ustatus } from "./response-buffer";
-import { broadcast, subscribers } from "./unsolicited";
+import { Level, levelOf, portAt, portCount, sendStatus, Ustatus } from "./response-buffer";
+import { translate } from "./translation";
 
 export enum Status {
   Ready = 10001,
   Offline = 10002,
+  Canceling = 10007,
   Processing = 10023,
+  Refused = 10025,
   JobDisplay = 10030,
   NvramError = 30035,
   NvramFull = 30036,
+  PowerSave = 35078,
   OperatorMessage = 40048,
   StatusMessage = 40049,
 }
@@ -27,14 +30,24 @@ export enum Status {
 /** The module's own conditions have a place each, so that an engine cannot crowd them out. */
 export enum Slot {
   Ready,
+  PowerSave,
   JobDisplay,
-  Offline,
-  Message,
+  Canceling,
   Nvram,
+  Offline,
+  MenusLocked,
+  Message,
   FirstOfEngine,
   Shown = FirstOfEngine + 6,
   Count,
 }
+
+/** Where each of those stands among an engine's conditions, whose rank is about their code's first two digits. */
+const RANKS: i32 = i32(memory.data<u8>([0, 1, 3, 13, 34, 36, 37, 38]));
+const PROCESSING_RANK = 2;
+const CONTINUABLE_RANK = 39;
+const OUTPUT_BIN_RANK = 40;
+const MENUS_LOCKED_MS = 5000;
 
 /** Its text follows it in memory. */
 @unmanaged
@@ -60,6 +73,8 @@ export function conditionAt(slot: Slot): Condition {
 
 export let isOffline: bool = false;
 export let isAwaitingKey: bool = false;
+/** Since the last job or key. */
+export let msSinceWaking: i32 = 0;
 
 function groupOf(code: i32): i32 {
   return code / 1000;
@@ -72,12 +87,11 @@ function stopsPrinter(code: i32): bool {
 function rankOf(slot: Slot): i32 {
   const code = conditionAt(slot).code;
   const group = groupOf(code);
-  if (code === Status.Processing) return 1;
-  if (slot === Slot.JobDisplay) return 2;
-  if (slot === Slot.Offline) return 36;
-  if (slot === Slot.Message) return 37;
-  if (group === 30) return 38;
-  return group === 15 ? 39 : group;
+  if (slot < Slot.FirstOfEngine) return byteAt(RANKS + slot);
+  if (code === Status.Processing) return PROCESSING_RANK;
+  if (group === 30) return CONTINUABLE_RANK;
+  if (group === 15) return OUTPUT_BIN_RANK;
+  return group >= 40 ? group + 1 : group;
 }
 
 function fill(condition: Condition, code: i32, offline: bool, text: Span): void {
@@ -104,28 +118,34 @@ export function putStatus(): void {
   put(isOffline ? ascii("ONLINE=FALSE\n") : ascii("ONLINE=TRUE\n"));
 }
 
-function showForemost(): void {
-  let foremost = conditionAt(Slot.Ready);
-  let bestRank = 0;
+export function composeDeviceStatus(): void {
+  beginMessage(ascii("USTATUS DEVICE\n"));
+  putStatus();
+}
+
+/** Also to be called when LANG may have changed. */
+export function showForemost(): void {
+  let foremost = Slot.Ready;
   isOffline = false;
-  for (let slot = Slot.JobDisplay; slot < Slot.Shown; slot++) {
-    const condition = conditionAt(slot);
-    if (condition.code === 0) continue;
-    if (condition.isOffline) isOffline = true;
-    if (rankOf(slot) > bestRank) {
-      bestRank = rankOf(slot);
-      foremost = condition;
-    }
+  for (let slot = Slot.Ready + 1; slot < Slot.Shown; slot++) {
+    if (conditionAt(slot).code === 0) continue;
+    if (conditionAt(slot).isOffline) isOffline = true;
+    if (rankOf(slot) > rankOf(foremost)) foremost = slot;
   }
   isAwaitingKey = conditionAt(Slot.Message).code !== 0;
 
+  const code = conditionAt(foremost).code;
+  let text = conditionAt(foremost).text;
+  if (WITH_PANEL_EXTRAS && foremost !== Slot.Message && foremost !== Slot.JobDisplay) text = translate(text);
   const shown = conditionAt(Slot.Shown);
-  if (shown.code === foremost.code && shown.isOffline === isOffline && equals(shown.text, foremost.text)) return;
-  fill(shown, foremost.code, isOffline, foremost.text);
-  notify(Event.StatusChanged, shown.code | (isOffline ? STATUS_OFFLINE : 0), shown.text);
-  beginMessage(ascii("USTATUS DEVICE\n"));
-  putStatus();
-  broadcast(subscribers(Ustatus.Device));
+  if (shown.code === code && shown.isOffline === isOffline && equals(shown.text, text)) return;
+  fill(shown, code, isOffline, text);
+  notify(Event.StatusChanged, code | (isOffline ? STATUS_OFFLINE : 0), shown.text);
+  for (let index = 0; index < portCount(); index++) {
+    if (levelOf(portAt(index), Ustatus.Device) === Level.Off) continue;
+    composeDeviceStatus();
+    sendStatus(portAt(index));
+  }
 }
 
 export function show(slot: Slot, code: i32, text: Span, offline: bool): void {
@@ -179,18 +199,33 @@ export function acknowledgeConditions(): void {
   dismiss(Slot.Offline);
 }
 
-export function clearWarningsForNewJob(): void {
-  if (WITH_FAST_PATHS && groupOf(conditionAt(Slot.Shown).code) === 10 && !isOffline) return;
+export function showMenusLocked(): void {
+  show(Slot.MenusLocked, Status.Refused, ascii("MENUS LOCKED"), false);
+}
+
+export function wakeUp(): void {
+  msSinceWaking = 0;
+  dismiss(Slot.PowerSave);
+}
+
+export function clearPanelForNewJob(): void {
+  if (WITH_PANEL_EXTRAS) wakeUp();
+  if (WITH_FAST_PATHS && conditionAt(Slot.Shown).code === Status.Ready) return;
   if (holds(current, Role.ClearableWarnings, ascii("JOB"))) dismissGroup(35);
 }
 
-export function tickAutoContinue(elapsedMs: i32): void {
+function age(slot: Slot, elapsedMs: i32): i32 {
+  const ageMs = least(i32(conditionAt(slot).ageMs) + elapsedMs, 0xffff);
+  conditionAt(slot).ageMs = u16(ageMs);
+  return ageMs;
+}
+
+export function tickPanel(elapsedMs: i32): void {
+  if (WITH_PANEL_EXTRAS) msSinceWaking = sum(msSinceWaking, elapsedMs);
+  if (age(Slot.MenusLocked, elapsedMs) >= MENUS_LOCKED_MS) dismiss(Slot.MenusLocked);
   for (let slot = Slot.FirstOfEngine; slot < Slot.Shown; slot++) {
-    const condition = conditionAt(slot);
-    const code = condition.code;
+    const code = conditionAt(slot).code;
     if (groupOf(code) !== 30 || code === Status.NvramError || code === Status.NvramFull) continue;
-    const ageMs = least(i32(condition.ageMs) + elapsedMs, 0xffff);
-    condition.ageMs = u16(ageMs);
-    if (ageMs >= profile(Field.AutoContinueMs) && isOn(current, Role.AutoCont)) dismiss(slot);
+    if (age(slot, elapsedMs) >= profile(Field.AutoContinueMs) && isOn(current, Role.AutoCont)) dismiss(slot);
   }
 }

@@ -19,6 +19,9 @@ const HEADROOM = 640;
 /** The most that one piece of a long reply may hold. */
 export const MAX_PIECE = 160;
 
+/** What status messages leave free: a piece, and the reply to a STMSG. */
+const KEPT_FROM_STATUS = MAX_PIECE + 128;
+
 export enum LongReply {
   None,
   Config,
@@ -41,7 +44,7 @@ export enum Level {
   Verbose,
 }
 
-enum Flow {
+export enum Flow {
   /** Normal or waiting, as `isWaiting` says. */
   Keeping,
   /** The host was given up on in the middle of a message, which will be finished. Nothing is lost yet. */
@@ -61,6 +64,8 @@ export class Port {
   kept: i32 = 0;
   unreadMs: i32 = 0;
   flow: Flow = Flow.Keeping;
+  /** The device's status has changed while there was no room to say so. */
+  owesStatus: bool = false;
   holdsFileData: bool = false;
   longReply: LongReply = LongReply.None;
   /** Where the next piece goes: ahead of the messages that arose since the reply began. */
@@ -147,6 +152,13 @@ export function enqueue(port: Port): void {
 export function send(port: Port): void {
   putByte(FF);
   enqueue(port);
+}
+
+/** The same for the device's status. Behind a host that is still reading, it gives way to the status of that time. */
+export function sendStatus(port: Port): void {
+  const isCrowded = port.owesStatus || lengthOf(message()) >= room(port) - KEPT_FROM_STATUS;
+  port.owesStatus = isCrowded && isWaiting(port);
+  if (!port.owesStatus) send(port);
 }
 
 /** Queues the composed header of a reply whose body is made piece by piece. False if the reply was dropped. */

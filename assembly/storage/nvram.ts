@@ -185,6 +185,8 @@ export function advanceSequence(ring: Ring): void {
 export function beginRecord(ring: Ring, length: i32, attempt: i32): i32 {
   let place = ring === settingsRing ? ring.twinEnd : ring.newestEnd;
   if (attempt !== 0) place = freshBlock(ring, attempt);
+  // An erase that fails may leave what looks like room.
+  if (place === blockOf(settingsRing.twinEnd - 1)) settingsRing.twinEnd = NOWHERE;
   if (place === NOWHERE || !(attempt === 0 ? hasRoomAt(place, length) : eraseBlock(place))) return NOWHERE;
   recordWriter.seek(place);
   recordWriter.writeWord(ring.stamp);

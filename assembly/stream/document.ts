@@ -1,6 +1,6 @@
 // One run of print data, on its way to the engine. It opens with its first byte, so an empty run makes none.
 
-import { Event, JobResult, PAGES_UNKNOWN } from "../abi";
+import { Event, PAGES_UNKNOWN } from "../abi";
 import { isHeld, notify } from "../base/application";
 import { isBridge } from "../base/profile";
 import { Role } from "../base/profile-format";
@@ -8,11 +8,14 @@ import { EMPTY, first, lengthOf, Span } from "../base/span";
 import { sameWord } from "../base/words";
 import { current, reloadModifiedPrint, userDefault } from "../environment/environments";
 import { getValue, withRole } from "../environment/variables";
-import { isAtBoundary, jobResult, notePrintData } from "../jobs/arriving";
+import { beginWork, isAtBoundary } from "../jobs/arriving";
+import { cancelIfDoomed } from "../jobs/cancel";
+import { isCanceled, noteDroppedData } from "../jobs/fate";
 import { beginCount, countPages, endCount } from "../pages/counter";
 import { beginPrinterDocument, sendToPrinter } from "../printer/document";
 import { writeToSink } from "../printer/outlet";
 import { isOffline } from "../status/panel";
+import { watchForCtrlD } from "./postscript-end";
 
 export enum DocumentState {
   None,
@@ -21,6 +24,8 @@ export enum DocumentState {
   Open,
   /** Open, and a timeout has left its partial page waiting for more PCL. */
   Kept,
+  /** Open, but the engine is to be told of its end now. The rest of its data will be dropped. */
+  Abandoned,
 }
 
 /** How a document's language was chosen. */
@@ -62,10 +67,13 @@ export function selectLanguage(name: Span, how: Choice): void {
   framing = Framing.Pjl;
   if (isAtBoundary()) framing = sameWord(name, ascii("PCL")) ? Framing.BackwardCompatible : Framing.Nothing;
   reloadModifiedPrint(current);
+  if (WITH_PAGE_COUNTERS) watchForCtrlD(name);
+  beginWork();
+  cancelIfDoomed();
 }
 
 export function setPartialPage(isPartial: bool): void {
-  hasPartialPage = isPartial;
+  hasPartialPage = isPartial && isDocumentOpen();
 }
 
 /** A language's own reset, such as ESC E. */
@@ -78,7 +86,6 @@ function prepareSink(): bool {
   if (isOffline) return false;
   if (documentState === DocumentState.Chosen) {
     documentState = DocumentState.Open;
-    notePrintData();
     if (isBridge()) beginPrinterDocument(language, choice === Choice.LastResort, framing === Framing.Pjl);
     if (WITH_PAGE_COUNTERS) beginCount(language, getValue(current, withRole(Role.FormLines)));
     notify(Event.DocumentStart, i32(choice === Choice.Entered), language);
@@ -88,7 +95,10 @@ function prepareSink(): bool {
 
 /** Returns how many bytes are done with. With no language selected they go to the sink outside any document. */
 export function deliver(data: Span): i32 {
-  if (jobResult !== JobResult.Ok) return lengthOf(data);
+  if (isCanceled()) {
+    noteDroppedData();
+    return lengthOf(data);
+  }
   if (!prepareSink()) return 0;
   const taken = isBridge() && isDocumentOpen() ? sendToPrinter(data) : writeToSink(data);
   if (WITH_PAGE_COUNTERS && isDocumentOpen()) countPages(first(data, taken));
@@ -97,17 +107,27 @@ export function deliver(data: Span): i32 {
 
 /** At a timeout. Returns whether the document stays open. */
 export function keepPartialPage(): bool {
-  const isKept = framing === Framing.BackwardCompatible && hasPartialPage && isDocumentOpen();
+  const isKept = framing === Framing.BackwardCompatible && hasPartialPage && isDocumentOpen() && !isCanceled();
   if (isKept) documentState = DocumentState.Kept;
   return isKept;
 }
 
 export function continueKeptPage(): void {
-  documentState = DocumentState.Open;
+  if (documentState === DocumentState.Kept) documentState = DocumentState.Open;
+}
+
+export function abandonDocument(): void {
+  if (isDocumentOpen()) documentState = DocumentState.Abandoned;
+}
+
+/** Tells the engine of the end, and keeps the language. */
+export function endDocument(): void {
+  documentState = DocumentState.Chosen;
+  notify(Event.DocumentEnd, WITH_PAGE_COUNTERS ? endCount() : PAGES_UNKNOWN);
 }
 
 export function closeDocument(): void {
-  if (isDocumentOpen()) notify(Event.DocumentEnd, WITH_PAGE_COUNTERS ? endCount() : PAGES_UNKNOWN);
+  if (isDocumentOpen()) endDocument();
   documentState = DocumentState.None;
   framing = Framing.Pjl;
   hasPartialPage = false;

@@ -49,6 +49,10 @@ export function hasPadding(): bool {
   return runCount !== 0;
 }
 
+export function holdsReset(): bool {
+  return hasReset;
+}
+
 export function hasRoomForPadding(): bool {
   return runCount < MAX_RUNS - 1;
 }

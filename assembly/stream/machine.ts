@@ -27,7 +27,9 @@ import { NOT_FOUND } from "../base/words";
 import { runLine, Sequel } from "../commands/dispatch";
 import { endFileData } from "../commands/filesystem/changes";
 import { current, reloadModifiedPrint } from "../environment/environments";
-import { abandonJobs, jobDepth, jobResult, leaveBoundary, reachBoundary } from "../jobs/arriving";
+import { abandonJobs, JobStage, jobDepth, jobStage, leaveBoundary, reachBoundary } from "../jobs/arriving";
+import { announceArrivingCancel } from "../jobs/cancel";
+import { doom, Fate, fate, isCanceled, isLastUel, liftDoom } from "../jobs/fate";
 import { cancelPrinterDocument, endPrinterDocument, isLeftOpen } from "../printer/document";
 import { chooseForwarding, forwardAbandonment, forwardLine, forwardUel, isForwarding } from "../printer/forwarding";
 import { namedLanguage, prints } from "../printer/languages";
@@ -39,6 +41,7 @@ import { writeBytes } from "../storage/volume-writing";
 import { Option } from "../syntax/grammar";
 import { optionValue } from "../syntax/options";
 import { command, isBareLine, PREFIX, PREFIX_LENGTH } from "../syntax/parser";
+import { beginDamagedFile, holdsSequel, watchDamagedFile } from "./damaged-file";
 import {
   Choice,
   closeDocument,
@@ -46,6 +49,7 @@ import {
   DocumentState,
   deliver,
   documentState,
+  endDocument,
   isDocumentOpen,
   keepPartialPage,
   selectLanguage,
@@ -77,6 +81,7 @@ import {
   lineLength,
   lineWith,
 } from "./line";
+import { isWatchingForCtrlD, passesCtrlD, upToCtrlD } from "./postscript-end";
 import { continuesUel, findUel, isUelAt, matchUel, takeUelPrefix, UEL_LENGTH, uelMatched } from "./uel";
 
 export enum Phase {
@@ -87,6 +92,8 @@ export enum Phase {
   Command,
   PrintData,
   FileData,
+  /** File data with a hole in it. */
+  DamagedFile,
   /** Between file data and its UEL. */
   FileTail,
   /** Dropping everything up to a UEL. */
@@ -99,10 +106,20 @@ export enum Phase {
 
 /** Why the input is being wound up. */
 export enum Exit {
+  CtrlD,
   Uel,
+  /** A UEL after which a cancelled job's EOJ is no longer waited for. */
+  LastUel,
   Timeout,
   EndOfStream,
-  PanelReset,
+}
+
+/** Whether input that a damaged file had swallowed is being taken again. */
+export enum Replay {
+  None,
+  Trusted,
+  /** It may be the end of the file after all, so only its queries run, and nothing of it prints. */
+  Suspect,
 }
 
 export const NO_PORT = -1;
@@ -113,13 +130,20 @@ export let phase: Phase = Phase.Undecided;
 export let activePort: i32 = NO_PORT;
 
 let exit: Exit = Exit.Uel;
-let phaseAfterExit: Phase = Phase.Undecided;
 let followsPjlLine: bool = false;
 /** Bytes still to come that are not searched for a UEL: a file, or a language's binary block. */
 let countedBytes: i32 = 0;
+/** What is left to replay. It lies in the line buffer, where no line can overtake it. */
+let swallowed: Span = EMPTY;
+let replay: Replay = Replay.None;
 
 export function setActivePort(index: i32): void {
   activePort = index;
+}
+
+/** What comes next may be from another host. */
+export function forgetLastLine(): void {
+  followsPjlLine = false;
 }
 
 export function expectBinary(count: i32): void {
@@ -154,18 +178,16 @@ function switchImplicitly(sampled: Span): void {
 
 /** Nothing may be held back. */
 function exitAt(reason: Exit): void {
-  exit = reason;
-  // After a panel reset, the rest of a document or file is still on its way and must not print as garbage.
-  const isCutShort = reason === Exit.PanelReset && phase !== Phase.Undecided;
-  phaseAfterExit = isCutShort ? (phase === Phase.FileData ? phase : Phase.Refusing) : Phase.Undecided;
+  exit = reason === Exit.Uel && jobDepth !== 0 && isLastUel() ? Exit.LastUel : reason;
   phase = isBridge() ? Phase.TellingPrinter : Phase.EndingDocument;
 }
 
 export function beginExit(reason: Exit): void {
   if (phase === Phase.Undecided) {
-    if (lineLength !== 0) switchImplicitly(EMPTY);
+    const continuesPage = reason === Exit.Timeout && hasPadding() && isDocumentOpen();
+    if (lineLength !== 0 || continuesPage) switchImplicitly(EMPTY);
     else dropPadding();
-  } else if (phase === Phase.PrintData) {
+  } else if (phase === Phase.PrintData && uelMatched !== 0) {
     releaseAsData(takeUelPrefix());
   }
   exitAt(reason);
@@ -175,29 +197,56 @@ export function beginExit(reason: Exit): void {
 function tellPrinterOfExit(): void {
   phase = Phase.EndingDocument;
   chooseForwarding();
-  endPrinterDocument(exit === Exit.Uel || exit === Exit.PanelReset);
-  if (!isForwarding) return;
+  endPrinterDocument(exit < Exit.Timeout);
+  if (!isForwarding || exit === Exit.CtrlD) return;
   if (exit === Exit.Uel) forwardUel();
   else if (!isDocumentOpen() || !isLeftOpen()) forwardAbandonment();
 }
 
 function finishExit(): void {
-  if (exit === Exit.Uel) {
-    notify(Event.Uel);
+  if (exit === Exit.Uel || exit === Exit.LastUel) notify(Event.Uel);
+  if (exit <= Exit.Uel) {
     if (jobDepth === 0) reachBoundary();
     else reloadModifiedPrint(current);
   } else if (documentState !== DocumentState.Kept) {
     abandonJobs();
-    if (phaseAfterExit === Phase.Undecided) activePort = NO_PORT;
+    if (exit !== Exit.LastUel) activePort = NO_PORT;
   }
-  phase = phaseAfterExit;
-  if (phase === Phase.Undecided) {
-    if (WITH_VOLUME) endFileData(false);
-    countedBytes = 0;
-  }
+  if (WITH_VOLUME) endFileData(false);
+  phase = Phase.Undecided;
+  countedBytes = 0;
   followsPjlLine = false;
   takeUelPrefix();
   clearLine();
+}
+
+/** The rest of the file is still counted off, unless bytes of it are lost and so the count is wrong. */
+export function abandonFile(hasHole: bool): void {
+  if (!WITH_VOLUME) return;
+  endFileData(false);
+  if (!hasHole) return;
+  beginDamagedFile();
+  phase = Phase.DamagedFile;
+}
+
+/** Takes the latest UEL for the damaged file's own. */
+export function leaveDamagedFile(how: Replay): void {
+  swallowed = line();
+  replay = how;
+  exitAt(Exit.Uel);
+}
+
+/** Returns false if the sink is full. */
+function replaySwallowed(): bool {
+  if (!hasBytes(swallowed)) {
+    replay = Replay.None;
+    if (lineLength === 0 && jobStage < JobStage.Prepared) liftDoom();
+    return true;
+  }
+  if (replay === Replay.Suspect && fate === Fate.Wanted) doom(JobResult.ResourceCanceled, 0);
+  const next = takeInput(startOf(swallowed), endOf(swallowed));
+  swallowed = between(next & ~SINK_FULL, endOf(swallowed));
+  return next < SINK_FULL;
 }
 
 function countOffFile(count: i32): void {
@@ -209,7 +258,7 @@ function countOffFile(count: i32): void {
 
 /** Returns false if the line has to wait. */
 function runAndFollow(text: Span, fault: Code): bool {
-  const sequel = runLine(text, fault);
+  const sequel = runLine(text, fault, WITH_VOLUME && replay === Replay.Suspect);
   if (sequel === Sequel.Retry) return false;
   followsPjlLine = true;
   phase = Phase.Undecided;
@@ -233,7 +282,7 @@ function isPaused(): bool {
 /** Returns whether the printer behind a bridge is owed nothing. */
 export function catchUpPrinter(): bool {
   if (!isBridge()) return true;
-  if (jobResult !== JobResult.Ok) cancelPrinterDocument();
+  if (isCanceled()) cancelPrinterDocument();
   return payOwed();
 }
 
@@ -241,7 +290,7 @@ export function catchUpPrinter(): bool {
 function runCollectedLine(): bool {
   chooseForwarding();
   if (!runAndFollow(line(), lineFault)) return false;
-  if (isBridge() && isForwarding && lineFault === Code.None) {
+  if (isBridge() && isForwarding && lineFault === Code.None && replay !== Replay.Suspect) {
     forwardLine(command, isBareLine(line()), line(), lineEnding);
   }
   clearLine();
@@ -251,11 +300,14 @@ function runCollectedLine(): bool {
 
 /** Does the work that earlier input left. Returns whether the machine is ready for more. */
 export function catchUp(): bool {
-  while (catchUpPrinter() && !isPaused() && replayHeld()) {
-    if (phase === Phase.Command) {
+  while (catchUpPrinter() && !isPaused() && announceArrivingCancel() && replayHeld()) {
+    if (documentState === DocumentState.Abandoned) {
+      endDocument();
+    } else if (phase === Phase.Command) {
       if (!runCollectedLine()) return false;
     } else if (phase < Phase.TellingPrinter) {
-      return true;
+      if (!WITH_VOLUME || replay === Replay.None) return true;
+      if (!replaySwallowed()) return false;
     } else if (isBridge() && phase === Phase.TellingPrinter) {
       tellPrinterOfExit();
     } else {
@@ -337,14 +389,15 @@ function takeUndecided(cursor: i32): i32 {
 function offerToSink(data: Span): i32 {
   const taken = deliver(data);
   if (countedBytes !== 0) countedBytes -= taken;
+  if (isWatchingForCtrlD() && passesCtrlD(taken)) exitAt(Exit.CtrlD);
   return startOf(data) + taken + (taken < lengthOf(data) ? SINK_FULL : 0);
 }
 
 function takePrintData(cursor: i32, end: i32): i32 {
   if (countedBytes !== 0) return offerToSink(first(between(cursor, end), countedBytes));
   if (uelMatched === 0) {
-    const dataEnd = findUel(cursor, end);
-    if (dataEnd > cursor) return offerToSink(between(cursor, dataEnd));
+    const data = between(cursor, findUel(cursor, end));
+    if (hasBytes(data)) return offerToSink(isWatchingForCtrlD() ? upToCtrlD(data) : data);
   }
   if (!continuesUel(byteAt(cursor))) {
     releaseAsData(takeUelPrefix());
@@ -359,6 +412,18 @@ function takeFileData(cursor: i32, end: i32): i32 {
   if (WITH_VOLUME) writeBytes(data);
   countOffFile(lengthOf(data));
   return endOf(data);
+}
+
+/** If the count ends anywhere but in a UEL, it has run past the file's own. */
+function takeDamagedFile(cursor: i32): i32 {
+  if (countedBytes === 0 && !continuesUel(byteAt(cursor))) {
+    if (holdsSequel()) leaveDamagedFile(Replay.Trusted);
+    else phase = Phase.Refusing;
+    return cursor;
+  }
+  countedBytes = greatest(0, countedBytes - 1);
+  if (watchDamagedFile(cursor) && countedBytes === 0) exitAt(Exit.Uel);
+  return cursor + 1;
 }
 
 function takeFileTail(cursor: i32): i32 {
@@ -392,5 +457,6 @@ export function takeInput(cursor: i32, end: i32): i32 {
   }
   if (phase === Phase.PrintData) return takePrintData(cursor, end);
   if (phase === Phase.FileData) return takeFileData(cursor, end);
+  if (WITH_VOLUME && phase === Phase.DamagedFile) return takeDamagedFile(cursor);
   return phase === Phase.FileTail ? takeFileTail(cursor) : takeRefused(cursor, end);
 }

@@ -51,6 +51,17 @@ export function isQuery(command: Command): bool {
   return command >= Command.Inquire && command <= Command.Info;
 }
 
+export function isFileQuery(command: Command): bool {
+  return command >= Command.FsUpload && command <= Command.FsQuery;
+}
+
+/** Whether it changes nothing but what its host is told. */
+export function onlyAsks(command: Command): bool {
+  return (
+    command === Command.None || isFileQuery(command) || (command >= Command.Inquire && command <= Command.UstatusOff)
+  );
+}
+
 export function carriesFileData(command: Command): bool {
   return command === Command.FsDownload || command === Command.FsAppend;
 }
@@ -72,7 +83,8 @@ export function requiredOptions(command: Command): i32 {
 export function allowedOptions(command: Command): i32 {
   if (command === Command.Job) {
     const display = can(Capability.JobDisplay) ? 1 << Option.Display : 0;
-    return display | ((1 << Option.Name) | (1 << Option.Start) | (1 << Option.End) | (1 << Option.Password));
+    const password = can(Capability.LacksPassword) ? 0 : 1 << Option.Password;
+    return display | password | ((1 << Option.Name) | (1 << Option.Start) | (1 << Option.End));
   }
   if (command === Command.Eoj) return 1 << Option.Name;
   if (command === Command.FsUpload) return (1 << Option.Name) | (1 << Option.Offset) | (1 << Option.Size);

@@ -4,7 +4,7 @@ import type { EventEmitter } from "node:events";
 import type { Environment } from "../../assembly/abi.js";
 import type { Clock } from "../common/clock.js";
 import type { Profile } from "./profile/schema.js";
-import type { DeviceEvents, Settings, Status } from "./types.js";
+import type { DeviceEvents, Settings, SettingValue, Status } from "./types.js";
 
 export interface DeviceCore extends EventEmitter<DeviceEvents> {
   readonly profile: Profile;
@@ -16,5 +16,6 @@ export interface DeviceCore extends EventEmitter<DeviceEvents> {
   endStream(port: number): boolean;
   read(port: number): Buffer;
   resetPort(port: number): void;
+  getSetting(name: string, environment: Environment): SettingValue | undefined;
   getSettings(environment: Environment): Settings;
 }

@@ -55,8 +55,9 @@ export class Device extends EventEmitter<DeviceEvents> implements DeviceCore {
     this.clock = options.clock ?? systemClock;
     this.#relay = new EventRelay(this, options.engine, () => this.#resume());
     this.#variableNames = Object.keys(this.profile.variables);
+    const engine = { ...profile.engine, endsAtCtrlD: profile.engine.endsAtCtrlD ?? options.endsAtCtrlD ?? false };
     const flash = options.flash === undefined ? new NorFlash() : options.flash;
-    this.#instance = new Instance(compileProfile(this.profile, options.strict), flash, options);
+    this.#instance = new Instance(compileProfile({ ...this.profile, engine }, options.strict), flash, options);
     // Notices from power-on wait for the first call or tick, by when there are listeners.
     for (const status of this.#instance.takeEvents(Event.StatusChanged)) this.#relay.handle(status);
     this.#scheduleTick(Math.round(this.clock.now()));

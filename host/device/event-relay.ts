@@ -1,8 +1,10 @@
+import { isAscii } from "node:buffer";
 import { Environment, Event, PAGES_UNKNOWN, PageFlag, STATUS_OFFLINE } from "../../assembly/abi.js";
 import { describeCode } from "../common/codes.js";
 import { decodeText } from "../common/text.js";
 import type { DeviceCore } from "./core.js";
 import type { QueuedEvent } from "./instance.js";
+import { decodePanelText } from "./profile/translations.js";
 import type { DocumentInfo, Engine } from "./types.js";
 
 /** Turns the module's events into a device's typed ones, and into calls of its engine. */
@@ -44,6 +46,13 @@ export class EventRelay {
     }
   }
 
+  #changeStatus(value: number, text: Buffer): void {
+    const language = isAscii(text) ? "" : String(this.#device.getSetting("LANG", Environment.UserDefault));
+    const display = decodePanelText(text, language);
+    this.#device.status = { code: value & ~STATUS_OFFLINE, display, online: (value & STATUS_OFFLINE) === 0 };
+    this.#device.emit("status", this.#device.status);
+  }
+
   handle({ event, value, text }: QueuedEvent): unknown {
     if (event === Event.Line) return this.#device.emit("line", text);
     const words = decodeText(text);
@@ -83,8 +92,9 @@ export class EventRelay {
       case Event.DocumentEnd:
         return this.#endDocument(value === PAGES_UNKNOWN ? null : value);
       case Event.StatusChanged:
-        this.#device.status = { code: value & ~STATUS_OFFLINE, display: words, online: (value & STATUS_OFFLINE) === 0 };
-        return this.#device.emit("status", this.#device.status);
+        return this.#changeStatus(value, text);
+      case Event.DownloadsErased:
+        return this.#device.emit("downloadsErased");
       case Event.StatusCleared:
         return this.#device.emit("statusCleared", value);
       case Event.StorageNotice:

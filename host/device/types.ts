@@ -72,6 +72,8 @@ export interface DeviceOptions {
   onUnknown?: (unknown: UnknownLine) => string | boolean | undefined;
   /** Returns false to refuse an ENTER. */
   acceptLanguage?: (language: string) => boolean;
+  /** The module ends a PostScript job at Ctrl-D, unless the profile says otherwise. Else call `exitLanguage`. */
+  endsAtCtrlD?: boolean;
   build?: Build;
   /** Supplies the module's instance, for instance an instrumented one. */
   instantiate?: Instantiate;
@@ -96,6 +98,8 @@ export interface DeviceEvents {
   documentEnd: [pages: number | null];
   status: [status: Status];
   statusCleared: [code: number];
+  /** RESOLUTION or PAGEPROTECT has changed: the engine drops its soft fonts and macros. */
+  downloadsErased: [];
   storageNotice: [notice: StorageNotice];
   /** Bytes that a host has read. */
   reply: [port: string, bytes: Buffer];

@@ -57,7 +57,7 @@ export class PrintEngine implements Engine {
 
   constructor(options: DeviceOptions, hooks: EngineHooks) {
     this.#hooks = hooks;
-    this.device = new Device({ ...options, engine: this });
+    this.device = new Device({ endsAtCtrlD: true, ...options, engine: this });
     this.#path = new PaperPath(this.device, hooks.msPerPage, this.#sheetLanded);
     this.device.on("pageCounted", (page) => this.#arrival?.pages.add(page));
     this.device.on("jobCanceled", ({ sheets, arriving }) => this.#cancel(sheets, arriving));

@@ -6,7 +6,9 @@ import { Device, loadProfile, shippedProfiles } from "../../host/index.js";
 import { Desk, pjl } from "../support/device.js";
 import { scratchFolder } from "../support/processes.js";
 
-test.each(shippedProfiles())("%s starts, and its INFO CONFIG fits the 1,023 bytes that Windows reads", (profile) => {
+const answering = shippedProfiles().filter((name) => !loadProfile(name).missingCommands.includes("INFO"));
+
+test.each(answering)("%s starts, and its INFO CONFIG fits the 1,023 bytes that Windows reads", (profile) => {
   const config = new Desk({ profile }).play(pjl("INFO CONFIG"));
   expect(config).toMatch(/\r\nMEMORY=\d+\r\n/);
   expect(config.length).toBeLessThanOrEqual(1023);

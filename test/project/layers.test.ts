@@ -15,7 +15,7 @@ const LAYERS = {
     jobs: ["base", "storage", "environment", "status"],
     printer: ["base", "environment", "status", "jobs"],
     commands: ["base", "storage", "syntax", "environment", "status", "jobs", "printer"],
-    control: ["base", "storage", "environment", "status", "jobs", "printer", "commands", "stream"],
+    control: ["base", "storage", "syntax", "environment", "status", "jobs", "printer", "commands", "stream"],
     stream: ["base", "storage", "pages", "syntax", "environment", "status", "jobs", "printer", "commands"],
   },
   host: {

@@ -9,7 +9,7 @@ import { ABSENT, Entry, findEntryIn } from "../../storage/volume";
 import { BlockKind, Tidiness } from "../../storage/volume-blocks";
 import { mend } from "../../storage/volume-tidying";
 import { beginWrite, endWrite, isWriting, remove } from "../../storage/volume-writing";
-import { carriesFileData, Option } from "../../syntax/grammar";
+import { carriesFileData, isFileQuery, Option } from "../../syntax/grammar";
 import { optionValue } from "../../syntax/options";
 import { resolve, Target } from "./pathname";
 import { runFileQuery } from "./queries";
@@ -62,7 +62,7 @@ function changeEntry(command: Command): Code {
 }
 
 export function runFileCommand(command: Command): void {
-  if (command >= Command.FsUpload && command <= Command.FsQuery) runFileQuery(command);
+  if (isFileQuery(command)) runFileQuery(command);
   else report(command === Command.FsInit ? format() : changeEntry(command));
 }
 

@@ -13,9 +13,12 @@ import { integers, TextSection } from "./encoding.js";
 import { ProfileError } from "./load.js";
 import { addPrinterTable, drivesPrinter } from "./printer-languages.js";
 import { COMMAND_NAMES, type Profile, TOLERANCES, type ToleranceName, type VariableSpec } from "./schema.js";
+import { addTranslations } from "./translations.js";
 import { kindOf, roleOf, scaled, splitName } from "./variables.js";
 
 const MAX_TEXT_SECTION = 0xffff;
+
+const REARRANGE_MEMORY = ["RESOLUTION", "PAGEPROTECT"];
 
 const ACCESS_FLAGS = {
   readWrite: 0,
@@ -69,6 +72,7 @@ function variableEntry(profile: Profile, name: string, spec: VariableSpec, offse
     [ACCESS_FLAGS[spec.access ?? "readWrite"], true],
     [VariableFlag.Configuration, spec.configuration],
     [VariableFlag.Clamps, spec.clamp],
+    [VariableFlag.ErasesDownloads, spec.erasesDownloads ?? REARRANGE_MEMORY.includes(name)],
   ]);
   const small = Buffer.of(kindOf(spec), flags, scaled(spec, spec.step ?? 1), roleOf(name), scopeOf(profile, name));
   return Buffer.concat(
@@ -79,12 +83,13 @@ function variableEntry(profile: Profile, name: string, spec: VariableSpec, offse
 
 /** The entries of INFO CONFIG: each a label and a list. */
 function features(profile: Profile): [string, string[]][] {
+  const statuses = ["DEVICE", ...(profile.missingCommands.includes("JOB") ? [] : ["JOB"]), "PAGE", "TIMED"];
   const lists: [string, string[]][] = [
     ["IN TRAYS", profile.inputTrays],
     ["OUT TRAYS", profile.outputTrays],
     ["PAPERS", profile.variables.PAPER?.choices ?? []],
     ["LANGUAGES", profile.languages],
-    ["USTATUS", profile.missingCommands.includes("USTATUS") ? [] : ["DEVICE", "JOB", "PAGE", "TIMED"]],
+    ["USTATUS", profile.missingCommands.includes("USTATUS") ? [] : statuses],
   ];
   const labels = [
     ...profile.features,
@@ -106,6 +111,7 @@ function toleranceBits(profile: Profile): number {
 export function compileProfile(profile: Profile, strict = false): Buffer {
   const { engine, limits, variables } = profile;
   const texts = new TextSection();
+  const translates = addTranslations(profile, texts);
   const { factory, offsets, jobIdentityOffset } = layOutEnvironment(variables);
   const entries = Object.entries(variables).map(([name, spec]) =>
     variableEntry(profile, name, spec, offsets.get(name) ?? 0, texts),
@@ -128,6 +134,11 @@ export function compileProfile(profile: Profile, strict = false): Buffer {
       [Capability.CountsPages, engine.countsPages],
       [Capability.ForwardsResets, engine.forwardsResets],
       [Capability.DrivesPrinter, drivesPrinter(profile)],
+      [Capability.Translates, translates],
+      [Capability.EndsAtCtrlD, engine.endsAtCtrlD ?? true],
+      [Capability.HidesCancellation, profile.reportsCancellation === false],
+      [Capability.LacksPassword, variables.PASSWORD === undefined],
+      [Capability.ForgetsDefaults, profile.keepsDefaults === false],
     ]),
     [Field.Tolerances]: strict ? 0 : toleranceBits(profile),
     [Field.WindowSize]: limits.window,

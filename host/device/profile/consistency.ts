@@ -1,8 +1,10 @@
 // The rules that tie one field of a profile to another, which a schema cannot say.
 
 import { Kind, MAX_TEXT, MAX_VARIABLES, Role } from "../../../assembly/base/profile-format.js";
+import { visible } from "../../common/text.js";
 import { printerLanguageProblems } from "./printer-languages.js";
 import type { Profile, VariableSpec } from "./schema.js";
+import { firstUnshowable } from "./translations.js";
 import { kindOf, kindOfRole, roleOf, splitName } from "./variables.js";
 
 /** A field, and what is wrong with it. */
@@ -72,6 +74,13 @@ export function* problemsOf(profile: Profile): Generator<Problem> {
   if (panelSize > MAX_TEXT) yield ["panel", `lines times columns must be at most ${MAX_TEXT}`];
   for (const field of ["ready", "offline"] as const) {
     if (panel[field].length > panelSize) yield [`panel.${field}`, `is longer than the panel (${panelSize})`];
+  }
+  for (const [english, translations] of Object.entries(panel.translations ?? {})) {
+    for (const [language, text] of Object.entries(translations)) {
+      const character = firstUnshowable(text, language);
+      const field = `panel.translations.${english}.${language}`;
+      if (character) yield [field, `has ${visible(character)}, which a panel in that language cannot show`];
+    }
   }
   const twice = { languages: repeated(profile.languages), ports: repeated(profile.ports.map((port) => port.name)) };
   for (const [field, name] of Object.entries(twice)) {

@@ -46,6 +46,10 @@ const variable = z.strictObject({
   maxLength: count(1, format.MAX_TEXT).optional().describe("Makes the variable a string"),
   access: z.enum(["readWrite", "readOnly", "setOnly", "defaultOnly"]).optional(),
   configuration: z.boolean().optional().describe("INITIALIZE leaves it alone"),
+  erasesDownloads: z
+    .boolean()
+    .optional()
+    .describe("A change drops the soft fonts. True for RESOLUTION and PAGEPROTECT, unless set to false"),
   identifiesJob: z.boolean().optional().describe("It survives the outermost JOB"),
 });
 
@@ -110,6 +114,10 @@ export const profileSchema = z.strictObject({
       columns: count(1, format.MAX_TEXT),
       ready: text(format.MAX_TEXT).min(1),
       offline: text(format.MAX_TEXT),
+      translations: z
+        .record(text(format.MAX_TEXT).min(1), z.record(word, z.string().max(format.MAX_TEXT)))
+        .optional()
+        .describe("For a text of the panel or of the engine: what it says instead, for each choice of LANG"),
     })
     .describe("The display's size, at most 80 characters, and its standing texts"),
   inputTrays: z.array(text(40).min(1)).max(16).describe("For INFO CONFIG"),
@@ -120,12 +128,20 @@ export const profileSchema = z.strictObject({
     .describe("Bytes, for INFO CONFIG and INFO MEMORY"),
   missingCommands: z.array(z.enum(COMMAND_NAMES)).describe("Commands that draw 20002"),
   jobDisplay: z.boolean().describe("JOB takes DISPLAY"),
+  reportsCancellation: z.boolean().optional().describe("USTATUS JOB says CANCELED. True unless set to false"),
+  keepsDefaults: z.boolean().optional().describe("User Default outlasts power-off. True unless set to false"),
   overflowCode: z.literal([10010, 30010]).describe("The code of the response buffer's overflow notice"),
   engine: z
     .strictObject({
       skipsPages: z.boolean().describe("It obeys START and END. A bridge cannot"),
       countsPages: z.boolean().describe("The module's page counters run"),
       forwardsResets: z.boolean().describe("An ESC E outside any document still goes to the sink"),
+      endsAtCtrlD: z
+        .boolean()
+        .optional()
+        .describe(
+          "The module ends a PostScript job at Ctrl-D. Unless set, it does so but for a Device with your own engine",
+        ),
       autoContinueMs: count(0, 65535).describe("How long a 30xxx fault stands under AUTOCONT=ON"),
     })
     .describe("What the print engine can do"),
