@@ -1,4 +1,5 @@
-// Runs the module in the Wasm3 interpreter. Every function is compiled at load, so the heap does not grow later.
+// Runs the module in the Wasm3 interpreter. Once the module has started, every function is compiled, so the heap does
+// not grow later.
 
 #include "backend.h"
 #include "m3_env.h"
@@ -19,7 +20,11 @@ static const uint8_t import_arguments[] = {PJL_IMPORTS(ARGUMENT_COUNT_OF)};
 
 static IM3Environment environment;
 static IM3Runtime runtime;
+static IM3Module module;
 static IM3Function exports[PJL_EXPORT_COUNT];
+
+// Wasm3 exports this, but no header declares it.
+void Environment_ReleaseCodePages(IM3Environment environment, IM3CodePage pages);
 
 static void require(M3Result error) {
   if (error) pjl_backend_trap(error);
@@ -36,6 +41,28 @@ static const void *call_import(IM3Runtime caller, IM3ImportContext context, uint
   return m3Err_none;
 }
 
+static void link_imports(void) {
+  for (uintptr_t index = 0; index < PJL_IMPORT_COUNT; index++) {
+    require(m3_LinkRawFunctionEx(module, "env", import_names[index], NULL, call_import, (void *)index));
+  }
+}
+
+// `start` is long and runs once. It runs with only what it calls compiled, and its code pages then go to the rest.
+static void compile_all_but_start(void) {
+  Environment_ReleaseCodePages(environment, runtime->pagesOpen);
+  Environment_ReleaseCodePages(environment, runtime->pagesFull);
+  runtime->pagesOpen = runtime->pagesFull = NULL;
+  IM3Function end = module->functions + module->numFunctions;
+  for (IM3Function function = module->functions; function < end; function++) {
+    function->compiled = NULL;
+    m3_Free(function->constants);
+  }
+  link_imports();
+  for (IM3Function function = module->functions; function < end; function++) {
+    if (function->wasm && function != exports[PJL_EXPORT_start]) require(CompileFunction(function));
+  }
+}
+
 uint8_t *pjl_backend_load(void) {
   if (runtime) m3_FreeRuntime(runtime);
   if (environment) m3_FreeEnvironment(environment);
@@ -44,13 +71,9 @@ uint8_t *pjl_backend_load(void) {
   if (!runtime) require(m3Err_mallocFailed);
   runtime->memoryLimit = PJL_MEMORY_IN_USE;
 
-  IM3Module module;
   require(m3_ParseModule(environment, &module, pjl_wasm, PJL_WASM_SIZE));
   require(m3_LoadModule(runtime, module));
-  for (uintptr_t index = 0; index < PJL_IMPORT_COUNT; index++) {
-    require(m3_LinkRawFunctionEx(module, "env", import_names[index], NULL, call_import, (void *)index));
-  }
-  require(m3_CompileModule(module));
+  link_imports();
   for (int index = 0; index < PJL_EXPORT_COUNT; index++) {
     require(m3_FindFunction(&exports[index], runtime, export_names[index]));
   }
@@ -68,7 +91,9 @@ uint8_t *pjl_backend_spare_memory(size_t *size) {
 int32_t pjl_backend_call(pjl_export function, const int32_t arguments[PJL_MAX_ARGUMENTS]) {
   const void *pointers[] = {arguments, arguments + 1, arguments + 2, arguments + 3, arguments + 4};
   int32_t result = 0;
+  if (!exports[function]->compiled) require(CompileFunction(exports[function]));
   require(m3_Call(exports[function], export_arguments[function], pointers));
   if (export_results[function]) require(m3_GetResults(exports[function], 1, (const void *[]){&result}));
+  if (function == PJL_EXPORT_start) compile_all_but_start();
   return result;
 }
