@@ -166,6 +166,7 @@ void pjl_resume(void) { CALL(resume, 0); }
 uint32_t pjl_get_activity(void) { return (uint32_t)CALL(activity, 0); }
 uint32_t pjl_page_count(void) { return (uint32_t)CALL(pageCount, 0); }
 pjl_verdict pjl_format_sheet(int sides, int copies) { return (pjl_verdict)CALL(formatSheet, sides, copies); }
+bool pjl_erase_ahead(void) { return CALL(eraseAhead, 0); }
 bool pjl_deliver_sheet(void) { return CALL(deliverSheet, 0); }
 void pjl_clear_status(int32_t code) { CALL(clearStatus, code); }
 void pjl_press_key(pjl_key key) { CALL(pressKey, key); }

@@ -84,6 +84,10 @@ uint32_t pjl_get_activity(void);
 
 uint32_t pjl_page_count(void);
 
+// For a board that cannot listen during an erase, to call while the line is silent. Does one erase that a later write
+// would have to, and returns whether it did. The flash's `erase` should return at once for a block that is blank.
+bool pjl_erase_ahead(void);
+
 // The engine --------------------------------------------------------------------------------------------------------
 
 // Announces a sheet of 1 or 2 sides. Hold PJL_EVENT_DOCUMENT_END until all of a document's sheets are announced.

@@ -16,8 +16,11 @@ static uint8_t *const contents = (uint8_t *)BOARD_FLASH_ADDRESS;
 // `host.arrivals` when it was last seen to change, and when that was.
 static uint32_t arrivals;
 static uint32_t arrived_ms;
-// An erase was refused, because the host sent on.
-static bool has_unreported_refusal;
+static bool has_written = true;
+// An erase was refused because the host sent on, and none has been done ahead since.
+static bool is_behind;
+// The last erase of this step was refused, and it was not one for NVRAM.
+static bool was_refused;
 
 static uint32_t silence_ms(void) {
   if (host.arrivals != arrivals) {
@@ -27,7 +30,13 @@ static uint32_t silence_ms(void) {
   return now_ms() - arrived_ms;
 }
 
-// Gives up while the ring still has room for what arrives before the module reads again.
+// Gives up while the ring still has room for what arrives before the module reads again. A ring that is half full has
+// sent XOFF by itself, so a host that obeys gets some more bytes to stop in.
+static bool is_filling_up(uint32_t arrived) {
+  uint32_t quarter = host.input.size / 4;
+  return ring_room(&host.input) < (arrived > quarter ? 2 * quarter : arrived > 0 ? quarter : 0);
+}
+
 static bool await_silence(void) {
   uint32_t start_ms = now_ms();
   if (!host.is_held) {
@@ -37,8 +46,8 @@ static bool await_silence(void) {
   }
   uint32_t written = host.input.written;
   while (silence_ms() <= QUIET_MS) {
-    bool is_filling_up = host.input.written != written && ring_room(&host.input) < host.input.size / 4;
-    if (is_filling_up || now_ms() - start_ms > PATIENCE_MS) return false;
+    // After a refusal the module tries every other block, and there is no time to wait for each.
+    if (was_refused || is_filling_up(host.input.written - written) || now_ms() - start_ms > PATIENCE_MS) return false;
     __asm__ volatile("wfi");
   }
   return true;
@@ -72,17 +81,17 @@ static bool storage_program(uint32_t offset, const uint8_t *data, size_t length)
   }
   configure(NVMC_REN);
   WDT_RR0 = WDT_RELOAD;
+  has_written = true;
   return memcmp(contents + offset, data, length) == 0;
 }
 
 // A write that fails is reported and can be tried again. Input that is lost takes the jobs after it along.
 static bool storage_erase(uint32_t offset) {
-  if (is_blank(offset)) return true;
   WDT_RR0 = WDT_RELOAD;
-  if (!await_silence()) {
-    has_unreported_refusal = true;
-    return false;
-  }
+  bool needs_erase = !is_blank(offset);
+  was_refused = needs_erase && !await_silence();
+  is_behind |= was_refused;
+  if (was_refused || !needs_erase) return !was_refused;
   configure(NVMC_EEN);
   NVMC_ERASEPAGE = BOARD_FLASH_ADDRESS + offset;
   configure(NVMC_REN);
@@ -95,10 +104,17 @@ const pjl_flash storage = {
 
 // Settings and the page count stay in RAM, and go out with their next write.
 void storage_note(pjl_storage_notice notice) {
-  if (notice == PJL_STORAGE_NOTICE_NVRAM_FAILED) has_unreported_refusal = false;
+  if (notice == PJL_STORAGE_NOTICE_NVRAM_FAILED) was_refused = false;
 }
 
 void storage_step(void) {
-  if (has_unreported_refusal) pjl_raise_status(NOT_STORED, PJL_SEVERITY_ONLINE, "FILE NOT STORED");
-  has_unreported_refusal = false;
+  if (was_refused) pjl_raise_status(NOT_STORED, PJL_SEVERITY_ONLINE, "FILE NOT STORED");
+  was_refused = false;
+  // A host that is owed a reply may be about to wait for it.
+  if (is_behind ? silence_ms() > QUIET_MS || ring_count(&host.output) > 0 : has_written) {
+    has_written = is_behind = false;
+    while (pjl_erase_ahead()) {
+    }
+    host.is_held = was_refused = false;
+  }
 }

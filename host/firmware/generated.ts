@@ -1,7 +1,6 @@
 // The C files that a build makes from the module, the profile and the board's settings.
 
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { constantName } from "../common/names.js";
 import { packageFile } from "../common/package-files.js";
 import type { Signature } from "../device/module.js";
@@ -35,23 +34,6 @@ function header(guard: string, lines: string[]): string {
   );
 }
 
-/** For a board whose C does not yet read its line settings at run time. */
-function macrosOfVariables(board: Board, { baud, printerBaud, flow, printer }: BoardSettings): string[] {
-  if (!Object.values(board.settings).some(isVariableSetting)) return [];
-  const sources = readdirSync(board.folder).filter((name) => name.endsWith(".c"));
-  const code = sources.map((name) => readFileSync(join(board.folder, name), "utf8")).join("");
-  const macros = {
-    BOARD_BAUD: baud,
-    BOARD_PRINTER_BAUD: printerBaud,
-    BOARD_FLOW_RTSCTS: flow === "rtscts",
-    BOARD_FLOW_XONXOFF: flow === "xonxoff",
-    BOARD_PRINTER_SERIAL: printer === "serial",
-    BOARD_PRINTER_PARALLEL: printer === "parallel",
-  };
-  const used = Object.entries(macros).filter(([name]) => code.includes(name));
-  return used.map(([name, value]) => `#define ${name} ${Number(value)}`);
-}
-
 function boardDefinitions(board: Board, settings: BoardSettings): string[] {
   const ofFlash = Object.entries(board.flash ?? {}).map(
     ([field, value]) => `#define BOARD_FLASH_${constantName(field)} ${value}u`,
@@ -63,7 +45,7 @@ function boardDefinitions(board: Board, settings: BoardSettings): string[] {
       (choice) => `#define BOARD_${constantName(`${name}_${choice}`)} ${Number(settings[name] === choice)}`,
     );
   });
-  return [...ofFlash, ...ofSettings, ...macrosOfVariables(board, settings)];
+  return [...ofFlash, ...ofSettings];
 }
 
 export interface Ingredients {

@@ -100,20 +100,37 @@ class Bench {
 }
 
 describeWith(["microbit"], "a micro:bit whose host never obeys XOFF", () => {
-  test.each([[4000, "new", () => new NorFlash(GEOMETRY)]])(
-    "takes a file of %i bytes on %s flash",
-    async (size, _state, makeFlash) => {
-      const [bench, data] = [await Bench.boot({ flash: makeFlash() }), text(size)];
-      bench.cat(download("0:\\font", data));
-      bench.expectNoLoss();
-      expect(storedFile(bench.flash, "font") === data).toBe(true);
-    },
-  );
+  test.each([
+    [4000, "new", () => new NorFlash(GEOMETRY)],
+    [4000, "used", usedFlash],
+    [30_000, "used", usedFlash],
+  ])("takes a file of %i bytes on %s flash", async (size, _state, makeFlash) => {
+    const [bench, data] = [await Bench.boot({ flash: makeFlash() }), text(size)];
+    bench.cat(download("0:\\font", data));
+    bench.expectNoLoss();
+    expect(storedFile(bench.flash, "font") === data).toBe(true);
+  });
 
   test("erases no page that is blank", async () => {
     const bench = await Bench.boot({ flash: new NorFlash(GEOMETRY) });
     bench.cat(download("0:\\font", text(2000)) + job(pages(2, 100)));
     expect([bench.flash.counts.erase, bench.raw.includes(XOFF)]).toEqual([0, false]);
+  });
+
+  test("erases what a file has freed before it answers, so that the host may go on at any moment", async () => {
+    const flash = new NorFlash(GEOMETRY);
+    inNode(flash, download("0:\\filler", text(95_000)));
+    const bench = await Bench.boot({ flash });
+    for (const pauseMs of [0, 20, 35, 60, 90]) {
+      const data = text(4000 + pauseMs);
+      bench.cat(download("0:\\font", data));
+      expect(storedFile(flash, "font") === data).toBe(true);
+      const erases = flash.counts.erase;
+      bench.run(pauseMs);
+      expect(flash.counts.erase).toBe(erases);
+    }
+    expect(flash.counts.erase).toBeGreaterThan(10);
+    bench.expectNoLoss();
   });
 
   test("prints more pages in one go than its counter has blank flash for, and keeps their count", async () => {
@@ -149,6 +166,8 @@ describeWith(["microbit"], "a micro:bit whose host never obeys XOFF", () => {
     expect(bench.received).toMatch(/END\r\nPAGES=2\r\n\f/);
     expect([bench.status(), bench.board.chip.uart.overruns]).toEqual([30018, 0]);
     expect(storedFile(bench.flash, "font")).toBe(data);
+    bench.cat(download("0:\\font", data.toUpperCase()));
+    expect(storedFile(bench.flash, "font")).toBe(data.toUpperCase());
   });
 
   test("takes that file from a host that does obey", async () => {
@@ -156,6 +175,22 @@ describeWith(["microbit"], "a micro:bit whose host never obeys XOFF", () => {
     bench.cat(withoutPause(data));
     bench.expectNoLoss();
     expect(storedFile(bench.flash, "font")).toBe(data.toUpperCase());
+  });
+
+  test("reports input that comes during an erase as lost, stores no file with a hole, and goes on", async () => {
+    const bench = await Bench.boot();
+    bench.cat(download("0:\\font", "first"));
+    const erases = bench.flash.counts.erase;
+    bench.board.send(bytesOf(download("0:\\old", "again") + download("0:\\font", "second", "FSAPPEND")));
+    const file = bytesOf(download("0:\\late", "y".repeat(1000)));
+    bench.board.send(file.subarray(0, 100));
+    bench.flash.faults = ({ kind }) => void (kind === "erase" && bench.board.send(file.subarray(100)));
+    bench.runUntil(() => bench.flash.counts.erase > erases);
+    bench.flash.faults = undefined;
+    bench.run(500);
+    expect(bench.board.chip.uart.overruns).toBeGreaterThan(200);
+    bench.cat("");
+    expect([bench.status(), storedFile(bench.flash, "late")]).toEqual([30018, undefined]);
   });
 
   test("cancels a job with noise in it, and prints the next", async () => {
@@ -172,6 +207,16 @@ describeWith(["microbit"], "a micro:bit whose host never obeys XOFF", () => {
 });
 
 describeWith(["microbit"], "a micro:bit", () => {
+  test("lets a host go on that it had paused before a reset", async () => {
+    const bench = await Bench.boot({ obeysXoff: true });
+    const erases = bench.flash.counts.erase;
+    bench.board.send(bytesOf(download("0:\\old", "again")));
+    bench.runUntil(() => bench.flash.counts.erase > erases);
+    bench.board.reset();
+    bench.runUntil(() => bench.board.isOnline);
+    expect(bench.cat(pjl("INFO ID"))).toContain("microbit");
+  });
+
   test("is restarted by its watchdog if its main loop stops", async () => {
     const firmware = await buildFirmware("microbit");
     const blocks = fromIntelHex(readFileSync(firmware.image));

@@ -2,6 +2,7 @@
 
 import type { Flash } from "../../device/flash/flash.js";
 import type { Firmware } from "../../firmware/build.js";
+import type { Cable } from "../cable.js";
 import { XonXoffDriver } from "../xon-xoff.js";
 import type { Alarm, CoreLibrary } from "./core.js";
 import { Nrf51 } from "./nrf51.js";
@@ -14,12 +15,11 @@ const BAUD_TOLERANCE = 0.03;
 /** What is already on its way through USB when a driver that obeys XOFF stops. */
 const OVERSHOOT = 64;
 
-export class MicrobitBoard {
+export class MicrobitBoard implements Cable {
   /** What the host's client has received. The caller empties it. */
   readonly replies: number[] = [];
   /** The host's driver sends on through XOFF, and hands XON and XOFF to its client, as Linux's cdc-acm does. */
   ignoresFlowControl = false;
-  /** While it is not, the cable acts as if it had RTS and CTS. No real one does, but it shows a full response buffer. */
   isHostReading = true;
   boots = 0;
   chip: Nrf51;
@@ -83,12 +83,17 @@ export class MicrobitBoard {
     return chip;
   }
 
+  /** The cable then acts as if it had RTS and CTS. No real one does, but it shows a full response buffer. */
+  get #isHeldUp(): boolean {
+    return !this.isHostReading && !this.ignoresFlowControl;
+  }
+
   get #agreesOnBaud(): boolean {
     return Math.abs(this.chip.uart.baud / HOST_BAUD - 1) <= BAUD_TOLERANCE;
   }
 
   #receive(byte: number): boolean {
-    if (!this.isHostReading) return false;
+    if (this.#isHeldUp) return false;
     if (this.#agreesOnBaud && (this.ignoresFlowControl || this.#driver.accepts(byte))) this.replies.push(byte);
     return true;
   }
@@ -101,7 +106,7 @@ export class MicrobitBoard {
   }
 
   #sendByte(): void {
-    if (!this.isHostReading) this.#allowance = Number(!this.chip.uart.hasUnreadBytes);
+    if (this.#isHeldUp) this.#allowance = Number(!this.chip.uart.hasUnreadBytes);
     else if (this.ignoresFlowControl || !this.#driver.isPaused) this.#allowance = 1 + OVERSHOOT;
     if (this.#allowance > 0) {
       this.#allowance--;
