@@ -15,10 +15,10 @@ function(micropjl_add_backend target)
     list(TRANSFORM wasm3 REPLACE ".+" "${WASM3_DIR}/m3_\\0.c")
     target_sources(${target} PRIVATE ${MICROPJL_COMMON}/backend_wasm3.c ${wasm3})
     target_include_directories(${target} SYSTEM PRIVATE ${WASM3_DIR})
-    # Wasm3 0.9.0 can validate a module first, which ours does not need.
+    # Wasm3 0.9.0 can validate a module first, which ours does not need. No function of ours has two names.
     target_compile_definitions(${target} PRIVATE
       d_m3HasFloat=0 d_m3CascadedOpcodes=0 d_m3VerboseErrorMessages=0 d_m3EnableValidation=0
-      d_m3MaxFunctionStackHeight=128 d_m3MaxConstantTableSize=64 d_m3CodePageAlignSize=1024)
+      d_m3MaxFunctionStackHeight=128 d_m3MaxConstantTableSize=64 d_m3CodePageAlignSize=1024 d_m3MaxDuplicateFunctionImpl=1)
     set_source_files_properties(${wasm3} ${MICROPJL_COMMON}/backend_wasm3.c PROPERTIES COMPILE_OPTIONS "-w;-fno-strict-aliasing")
     set_property(SOURCE ${WASM3_DIR}/m3_compile.c APPEND PROPERTY COMPILE_OPTIONS -include ${MICROPJL_COMMON}/wasm3_unwind.h)
   endif()
