@@ -5,7 +5,7 @@ import { decodeText } from "../common/text.js";
 import { Batch } from "../simulator/batch.js";
 import { type Finding, FindingCollector } from "../simulator/findings.js";
 import { narrate } from "../simulator/narrator.js";
-import type { PrintedDocument } from "../simulator/print-engine.js";
+import type { PrintedDocument } from "../simulator/printed-document.js";
 import { Printer } from "../simulator/printer.js";
 import { labelOf, readJob, requireReadable, STANDARD_INPUT } from "./inputs.js";
 import type { DeviceFlags } from "./options.js";
@@ -43,6 +43,7 @@ export async function run(files: string[], flags: RunFlags): Promise<void> {
   const batch = new Batch(printer, clock, {
     ...flags,
     onInput: (piece) => collector.noteInput(piece),
+    onEndOfInput: () => collector.noteEndOfInput(),
     onKeyPressed: (display) => tell(`the panel shows "${display}"; pressing Continue`),
     onReplies: (bytes) => (flags.json ? void replies.push(bytes) : showsTranscript ? undefined : printBytes(bytes)),
   });

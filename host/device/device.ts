@@ -243,6 +243,13 @@ export class Device extends EventEmitter<DeviceEvents> implements DeviceCore {
     return index < 0 ? undefined : this.#settingAt(index, environment);
   }
 
+  /** A string variable as it was sent, for a job in a character set of its own. */
+  getSettingBytes(name: string, environment: Environment = Environment.Current): Buffer | undefined {
+    if (this.profile.variables[name]?.maxLength === undefined) return undefined;
+    const length = this.#instance.call((wasm) => wasm.readSetting(environment, this.#variableNames.indexOf(name)));
+    return this.#instance.take(length).subarray(1, -1);
+  }
+
   getSettings(environment: Environment = Environment.Current): Settings {
     return Object.fromEntries(this.#variableNames.map((name, index) => [name, this.#settingAt(index, environment)]));
   }

@@ -66,7 +66,7 @@ export class EventRelay {
         return this.#device.emit("diagnostic", { code: value, explanation: describeCode(value), line: text });
       case Event.JobStart:
         this.#jobNames[value - 1] = name ?? this.#jobNames[value - 2] ?? null;
-        return this.#device.emit("jobStart", { name, depth: value });
+        return this.#device.emit("jobStart", { name, depth: value }, text);
       case Event.JobEnd:
         this.#device.work.begun++;
         this.#jobNames.length = value;

@@ -84,7 +84,7 @@ export interface DeviceEvents {
   uel: [];
   comment: [text: string];
   diagnostic: [diagnostic: Diagnostic];
-  jobStart: [job: { name: string | null; depth: number }];
+  jobStart: [job: { name: string | null; depth: number }, nameBytes: Buffer];
   /** EOJ was parsed. `depth` is what remains. */
   jobEnd: [job: { name: string | null; depth: number }];
   /** Every page before an EOJ is out. */

@@ -1,5 +1,7 @@
 import { reasonOf } from "../common/errors.js";
-import { SPOOL_VERSION, type Spool, type SpoolFile } from "../device/spool.js";
+import { noProvenance, SPOOL_VERSION } from "../spool/record.js";
+import { UNKNOWN_LANGUAGE } from "../spool/signatures.js";
+import type { Spool, SpoolFile } from "../spool/spool.js";
 
 const SILENCE_MS = 2000;
 
@@ -26,7 +28,8 @@ export class PrinterCapture {
     const { file, bytes, timer } = this.#open;
     this.#open = undefined;
     clearTimeout(timer);
-    const unknown = { language: "UNKNOWN", explicit: false, jobName: null, user: null, pages: null, settings: {} };
+    const unnamed = { language: UNKNOWN_LANGUAGE, explicit: false, jobName: null, ...noProvenance() };
+    const unknown = { ...unnamed, pages: null, totalPages: null, settings: {} };
     this.#guarded(() => file.finish({ version: SPOOL_VERSION, file: file.name, ...unknown, bytes, canceled: false }));
   };
 

@@ -1,10 +1,10 @@
 // Programs that come from the system.
 
 import { execFile, spawnSync } from "node:child_process";
-import { accessSync, constants } from "node:fs";
-import { delimiter, isAbsolute, join } from "node:path";
+import { isAbsolute } from "node:path";
 import { promisify } from "node:util";
 import { reasonOf, UsageError } from "../common/errors.js";
+import { findTool } from "../common/programs.js";
 import type { Board } from "./board.js";
 
 const SHOWN_LINES = 25;
@@ -19,18 +19,6 @@ export class BuildError extends Error {
   ) {
     super(message);
   }
-}
-
-export function findTool(name: string): string | undefined {
-  const candidates = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name));
-  return candidates.find((path) => {
-    try {
-      accessSync(path, constants.X_OK);
-      return true;
-    } catch {
-      return false;
-    }
-  });
 }
 
 function hasLibrary(compiler: string, library: string): boolean {

@@ -15,6 +15,8 @@ export interface BatchOptions {
   onReplies?(bytes: Buffer): undefined | Promise<unknown>;
   /** Called with each piece before it is fed. A piece that may hold PJL has no line feed but at its end. */
   onInput?(bytes: Buffer): void;
+  /** The last piece has been fed, and the stream is about to end. */
+  onEndOfInput?(): void;
   /** Nobody is at the panel, so the batch presses Continue itself. */
   onKeyPressed?(display: string): void;
 }
@@ -58,6 +60,7 @@ export class Batch {
     }
     // Editors leave out the last line's ending.
     if (device.is(Activity.MidLine)) await this.#feed(Buffer.of(LF));
+    this.options.onEndOfInput?.();
     while (!device.endStream()) await this.#unblock();
     while ((await this.#read()) || device.is(Activity.Printing)) await nextTurn();
   }

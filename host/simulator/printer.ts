@@ -8,10 +8,12 @@ import type { Device, PortName } from "../device/device.js";
 import { FileFlash } from "../device/flash/file-flash.js";
 import { NorFlash } from "../device/flash/nor-flash.js";
 import { KEYS, type KeyName } from "../device/keys.js";
-import { Spool, type SpoolFile } from "../device/spool.js";
 import type { DeviceOptions } from "../device/types.js";
+import { Spool, type SpoolFile } from "../spool/spool.js";
 import { type Fault, type FaultName, faultOf } from "./faults.js";
-import { type EngineHooks, PrintEngine, type PrintedDocument } from "./print-engine.js";
+import type { HeldJobs } from "./held-jobs.js";
+import { type EngineHooks, PrintEngine } from "./print-engine.js";
+import type { PrintedDocument } from "./printed-document.js";
 
 export const MAX_HISTORY = 200;
 
@@ -51,10 +53,11 @@ export interface PrinterEvents {
 export class Printer extends EventEmitter<PrinterEvents> {
   readonly clock: Clock;
   readonly spool: Spool | undefined;
-  /** The newest `MAX_HISTORY`, oldest first. */
+  /** The newest `MAX_HISTORY`, oldest first. A document stays for as long as it is held. */
   readonly documents: PrintedDocument[] = [];
   readonly faults = new Map<number, Fault>();
   msPerPage: number;
+  protected heldJobs: HeldJobs | undefined;
   readonly #options: PrinterOptions;
   readonly #ownFlash: FileFlash | undefined;
   #printerFile: number | undefined;
@@ -156,6 +159,7 @@ export class Printer extends EventEmitter<PrinterEvents> {
       spool: this.spool,
       onPrinterData: (data) => this.#printerFile !== undefined && appendFileSync(this.#printerFile, data),
       msPerPage: () => this.msPerPage,
+      heldJobs: () => this.heldJobs,
       onDocument: (document, file) => this.#noteDocument(document, file),
       onSpoolFailure: (message) => this.emit("problem", message),
     };
@@ -168,7 +172,8 @@ export class Printer extends EventEmitter<PrinterEvents> {
   #noteDocument(document: PrintedDocument, file: SpoolFile | undefined): void {
     if (file) this.#files.set(document, file);
     if (document.state === "receiving") this.documents.push(document);
-    const forgotten = this.documents.length > MAX_HISTORY ? this.documents.shift() : undefined;
+    const oldest = this.documents.findIndex((other) => !this.heldJobs?.isWaiting(other));
+    const [forgotten] = this.documents.length > MAX_HISTORY ? this.documents.splice(oldest, 1) : [];
     if (forgotten && this.#options.pruneSpool) this.#files.get(forgotten)?.discard();
     this.emit("document", document);
   }

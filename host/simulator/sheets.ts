@@ -14,6 +14,18 @@ interface Run extends CountedPage {
 /** Beyond this many changes of copies or sides in one document, later pages are like the last. */
 const MAX_RUNS = 10_000;
 
+type CopyRule = (copiesInData?: number) => number;
+
+/**
+ * The data overrides COPIES. QTY overrides both counts, since drivers say the same thing twice, and its copies are
+ * collated. A bridge makes only the copies that it has asked its printer for.
+ */
+function copiesIn(settings: Settings, copiesOfBridge?: CopyRule): { sets: number; copiesOf: CopyRule } {
+  if (copiesOfBridge) return { sets: 1, copiesOf: copiesOfBridge };
+  const sets = Math.max(1, Number(settings.QTY) || 1);
+  return { sets, copiesOf: (inData) => (sets > 1 ? 1 : (inData ?? Number(settings.COPIES ?? 1))) };
+}
+
 export class PageList {
   readonly #runs: Run[] = [];
 
@@ -24,17 +36,21 @@ export class PageList {
     else this.#runs.push({ ...page, count });
   }
 
-  /**
-   * The data overrides COPIES and DUPLEX. QTY overrides both counts, since drivers say the same thing twice, and its
-   * copies are collated. A bridge makes only the copies that it has asked its printer for.
-   */
-  *sheets(settings: Settings, copiesOfBridge?: (copiesInData?: number) => number): Generator<Sheet> {
-    const sets = copiesOfBridge ? 1 : Math.max(1, Number(settings.QTY) || 1);
-    const copiesOf = (inData?: number): number => (sets > 1 ? 1 : (inData ?? Number(settings.COPIES ?? 1)));
-    for (let set = 0; set < sets; set++) yield* this.#oneSet(settings.DUPLEX === "ON", copiesOfBridge ?? copiesOf);
+  /** The data overrides DUPLEX. */
+  *sheets(settings: Settings, copiesOfBridge?: CopyRule): Generator<Sheet> {
+    const { sets, copiesOf } = copiesIn(settings, copiesOfBridge);
+    for (let set = 0; set < sets; set++) yield* this.#oneSet(settings.DUPLEX === "ON", copiesOf);
   }
 
-  *#oneSet(isDuplexByDefault: boolean, copiesOf: (copiesInData?: number) => number): Generator<Sheet> {
+  /** The sides of all the `sheets`. */
+  total(settings: Settings, copiesOfBridge?: CopyRule): number {
+    const { sets, copiesOf } = copiesIn(settings, copiesOfBridge);
+    let sidesInSet = 0;
+    for (const { sides, copies } of this.#oneSet(settings.DUPLEX === "ON", copiesOf)) sidesInSet += sides * copies;
+    return sets * sidesInSet;
+  }
+
+  *#oneSet(isDuplexByDefault: boolean, copiesOf: CopyRule): Generator<Sheet> {
     let hasFreeBack = false;
     for (const run of this.#runs) {
       const copies = copiesOf(run.copies);

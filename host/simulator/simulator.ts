@@ -4,9 +4,14 @@ import { join } from "node:path";
 import type { SerialOptions } from "../client/serial.js";
 import { UsageError } from "../common/errors.js";
 import { formatAddress, LOOPBACK } from "../common/listen.js";
+import { drivesPrinter } from "../device/profile/printer-languages.js";
+import { HeldJobs } from "./held-jobs.js";
 import { apiRoutes } from "./panel/api.js";
 import { PanelServer } from "./panel/server.js";
+import { Previewer } from "./preview/previewer.js";
+import type { PrintedDocument } from "./printed-document.js";
 import { Printer, type PrinterOptions } from "./printer.js";
+import { Refusal } from "./refusal.js";
 import { SerialPort } from "./serial-port.js";
 import { TcpPort } from "./tcp-port.js";
 import { Turnstile } from "./turnstile.js";
@@ -25,6 +30,12 @@ export interface SimulatorOptions extends PrinterOptions, SerialOptions {
   panel?: number;
   /** How long a client may be silent in the middle of a job while another waits. */
   idleTimeoutMs?: number;
+  /** The panel shows each document's pages. */
+  preview?: boolean;
+  /** The UDP port of an SNMP agent; 0 takes any free one. */
+  snmp?: number;
+  /** Obeys HOLD, HOLDTYPE and HOLDKEY. Without it every job prints. */
+  hold?: boolean;
 }
 
 /** A printer on TCP and serial ports, with a front panel. */
@@ -33,9 +44,12 @@ export class Simulator extends Printer {
   /** The TCP port, or 0 if there is none. */
   port = 0;
   panelUrl: string | undefined;
+  snmpPort: number | undefined;
   readonly #listeners: { close(): Promise<void> }[] = [];
   readonly #turnstiles = new Map<number, Turnstile>();
   #temporarySpool: string | undefined;
+  /** Where the panel's box and released documents wait their turn. */
+  #ownTurnstile: Turnstile | undefined;
 
   private constructor(options: SimulatorOptions) {
     super(options);
@@ -44,6 +58,8 @@ export class Simulator extends Printer {
 
   /** Resolves once every port is open. A panel with no spool gets a temporary one, for its downloads. */
   static async start(options: SimulatorOptions = {}): Promise<Simulator> {
+    if (options.preview && options.panel === undefined)
+      throw new UsageError("a preview needs the front panel: add --panel");
     const needsSpool = options.panel !== undefined && options.spool === undefined;
     const temporary = needsSpool ? mkdtempSync(join(tmpdir(), "micropjl-spool-")) : undefined;
     let simulator: Simulator | undefined;
@@ -51,6 +67,7 @@ export class Simulator extends Printer {
       const spoolLimit = options.spoolLimit ?? DEFAULT_SPOOL_LIMIT;
       simulator = new Simulator({ ...options, spoolLimit, ...(temporary && { spool: temporary, pruneSpool: true }) });
       simulator.#temporarySpool = temporary;
+      if (options.hold) simulator.#startHolding(options);
       await simulator.#openPorts(options);
       return simulator;
     } catch (error) {
@@ -65,10 +82,45 @@ export class Simulator extends Printer {
     return `tcp://${formatAddress(this.host, this.port)}`;
   }
 
+  get holdsJobs(): boolean {
+    return this.heldJobs !== undefined;
+  }
+
+  /** Prints a held document, in its turn. A private one needs its PIN. Throws a `Refusal`. */
+  release(document: PrintedDocument, key?: string): void {
+    const heldJobs = this.#requireHolding();
+    const { job, done } = heldJobs.beginRelease(document, key, this.device.profile.languages[0] ?? "PCL");
+    void this.#ownTurnstile?.enter().then((connection) => {
+      if (connection) connection.on("error", done).on("close", done).resume().end(job);
+      else done();
+    });
+  }
+
+  /** Gives up a held document without printing it. */
+  discard(document: PrintedDocument): void {
+    const { state } = document;
+    this.#requireHolding().discard(document);
+    if (document.state !== state) this.emit("document", document);
+  }
+
   override async close(): Promise<void> {
     super.close();
     await Promise.all(this.#listeners.splice(0).map((listener) => listener.close()));
     if (this.#temporarySpool) rmSync(this.#temporarySpool, { recursive: true, force: true });
+  }
+
+  #startHolding({ printer }: SimulatorOptions): void {
+    const { profile } = this.device;
+    if (printer !== undefined || drivesPrinter(profile))
+      throw new UsageError("a bridge passes each job on as it arrives, so it cannot hold one");
+    if (!profile.variables.HOLD) throw new UsageError(`${profile.model} has no HOLD, so it cannot hold a job`);
+    this.heldJobs = new HeldJobs(this.clock);
+  }
+
+  #requireHolding(): HeldJobs {
+    if (!this.heldJobs) throw new Refusal("untimely", "no document is held; start the simulator with --hold");
+    if (!this.isOn) throw new Refusal("untimely", "the printer is switched off");
+    return this.heldJobs;
   }
 
   #turnstileOf(port: number): Turnstile {
@@ -89,9 +141,11 @@ export class Simulator extends Printer {
       return this.#turnstileOf(index);
     };
 
+    if (options.hold) this.#ownTurnstile = freePort(-1);
     if (options.panel !== undefined) {
-      const panel = new PanelServer(apiRoutes(this, freePort(-1)), this.host);
-      this.#listeners.push(panel);
+      const previewer = options.preview && this.spool ? new Previewer(this, this.spool.folder) : undefined;
+      const panel = new PanelServer(apiRoutes(this, freePort(-1), previewer), this.host);
+      this.#listeners.push(panel, ...(previewer ? [previewer] : []));
       this.panelUrl = `http://${formatAddress(this.host, await panel.listen(options.panel))}/`;
     }
     if (options.serial !== undefined) {
@@ -100,9 +154,15 @@ export class Simulator extends Printer {
       await serial.open();
     }
     if (options.port !== null) {
-      const tcp = new TcpPort(this, freePort(0), options.idleTimeoutMs ?? DEFAULT_IDLE_TIMEOUT_MS);
+      const spares = others.slice(1).map((index) => this.#turnstileOf(index));
+      const tcp = new TcpPort(this, [freePort(0), ...spares], options.idleTimeoutMs ?? DEFAULT_IDLE_TIMEOUT_MS);
       this.#listeners.push(tcp);
       this.port = await tcp.listen(this.host, options.port ?? 0);
+    }
+    if (options.snmp !== undefined) {
+      const agent = new (await import("./snmp/agent.js")).SnmpAgent(this);
+      this.#listeners.push(agent);
+      this.snmpPort = await agent.listen(this.host, options.snmp);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { request } from "node:http";
 import { chromium } from "playwright-core";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { findTool } from "../../host/firmware/tools.js";
+import { findTool } from "../../host/common/programs.js";
 import { Simulator, UEL } from "../../host/index.js";
 import { pjl } from "../support/device.js";
 import { exchange, rawClient, until } from "../support/processes.js";

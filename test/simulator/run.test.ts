@@ -173,7 +173,7 @@ describe("check", () => {
     expect([status, stdout.replaceAll(file, "")]).toEqual([
       1,
       expect.stringMatching(
-        /^:1: warning 25014: the value is out of range.*\n +@PJL SET COPIES=0\n:5: error 20002: .*\n +@PJL FROB\n:7: warning 25002/,
+        /^:1: warning 25014: the value is out of range.*\n +@PJL SET COPIES=0\n:5: note 20002: .*\n +@PJL FROB\n:7: note 25002/,
       ),
     ]);
   });

@@ -1,7 +1,7 @@
 // Runs once before the tests: installs the Debian packages that they need, if that takes no prompt.
 
 import { spawnSync } from "node:child_process";
-import { findTool } from "../../dist/host/firmware/tools.js";
+import { findTool } from "../../dist/host/common/programs.js";
 import { NEEDS } from "./needs.js";
 
 const missing = () => [...new Set(Object.values(NEEDS).flatMap((need) => need()))];

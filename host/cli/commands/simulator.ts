@@ -1,8 +1,13 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { LOOPBACK } from "../../common/listen.js";
 import { integer, portNumber, seconds, withJson, withProfile, withSerial, withStorage } from "../options.js";
 
 const DEFAULT_MS_PER_PAGE = 25;
+
+function codes(text: string, earlier: number[] = []): number[] {
+  if (!/^\d{5}(,\d{5})*$/.test(text)) throw new InvalidArgumentError("It must be a five-digit code, such as 25006.");
+  return [...earlier, ...text.split(",").map(Number)];
+}
 
 function printerCommand(program: Command, name: string): Command {
   return withStorage(withProfile(program.command(name))).option(
@@ -21,8 +26,9 @@ export function addSimulatorCommands(program: Command): void {
     .action(async (files, flags) => (await import("../run.js")).run(files, flags));
 
   withJson(withProfile(program.command("check")))
-    .description("list each PJL fault with its line, code and explanation")
+    .description("list each PJL fault, and as a note each vendor's extension; --strict fails on both")
     .argument("<file...>", "- is standard input")
+    .option("--ignore <code>", "leave out the findings with this code; may be repeated", codes)
     .action(async (files, flags) => (await import("../check.js")).check(files, flags));
 
   withJson(withSerial(printerCommand(program, "serve")))
@@ -30,6 +36,9 @@ export function addSimulatorCommands(program: Command): void {
     .option("--port <number>", "the raw TCP port; 9100 unless only --serial is given, and 0 takes any", portNumber)
     .option("--serial <path>", "a serial device")
     .option("--panel <number>", "the front panel's HTTP port", portNumber)
+    .option("--preview", "show each document's pages on the panel; needs Ghostscript, and GhostPCL for PCL")
+    .option("--hold", "obey HOLD, HOLDTYPE and HOLDKEY; held jobs are released on the panel")
+    .option("--snmp <port>", "serve status and supplies by SNMP on this UDP port; CUPS and Windows ask 161", portNumber)
     .option("--host <address>", "the address to bind", LOOPBACK)
     .option("--ms-per-page <ms>", "the engine's speed", integer(0, 600_000), DEFAULT_MS_PER_PAGE)
     .option("--idle-timeout <seconds>", "how long a client may stall a job while others wait (default: 90)", seconds)

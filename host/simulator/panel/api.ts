@@ -1,8 +1,5 @@
 // The front panel's controls, as an HTTP API. docs/simulator.md lists the routes.
 
-import { createReadStream } from "node:fs";
-import { join } from "node:path";
-import type { Readable } from "node:stream";
 import { z } from "zod";
 import { Code } from "../../../assembly/base/codes.js";
 import { describeCode, HARMLESS_CODES } from "../../common/codes.js";
@@ -10,50 +7,16 @@ import { decodeText } from "../../common/text.js";
 import { repairScript } from "../../common/typed-text.js";
 import { KEYS, type KeyName } from "../../device/keys.js";
 import { faultOf } from "../faults.js";
+import type { Previewer } from "../preview/previewer.js";
 import type { Printer } from "../printer.js";
 import type { Turnstile } from "../turnstile.js";
+import { documentRoutes, type ReleasingPrinter } from "./documents.js";
+import { type ApiRequest, HttpError, parseBody, type Routes } from "./http.js";
 import { PanelModel } from "./state.js";
 
 const REPLY_WAIT_MS = 3000;
 const MAX_REPLY_BYTES = 1024 * 1024;
 const MAX_WAITING_SCRIPTS = 8;
-
-export class HttpError extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
-
-export class Download {
-  constructor(
-    readonly name: string,
-    readonly content: Readable,
-  ) {}
-}
-
-export interface ApiRequest {
-  /** What stands for the `*` of the route. */
-  name: string;
-  query: URLSearchParams;
-  body: Buffer;
-}
-
-export type Routes = Record<string, (request: ApiRequest) => unknown>;
-
-function parseBody<T>(body: Buffer, schema: z.ZodType<T>): T {
-  let json: unknown;
-  try {
-    json = JSON.parse(body.toString("utf8") || "{}");
-  } catch {
-    throw new HttpError(400, "the body is not JSON");
-  }
-  const { data, error } = schema.safeParse(json);
-  if (error) throw new HttpError(400, `${error.issues[0]?.path.join(".") || "body"}: ${error.issues[0]?.message}`);
-  return data;
-}
 
 function changeSetting(printer: Printer, { name, body }: ApiRequest): unknown {
   const { value } = parseBody(body, z.object({ value: z.union([z.string(), z.number()]) }));
@@ -90,10 +53,10 @@ function sendPjl(printer: Printer, turnstile: Turnstile, body: Buffer): Promise<
   });
 }
 
-export function apiRoutes(printer: Printer, turnstile: Turnstile): Routes {
-  const model = new PanelModel(printer);
+export function apiRoutes(printer: ReleasingPrinter, turnstile: Turnstile, previewer?: Previewer): Routes {
+  const model = new PanelModel(printer, { preview: previewer !== undefined, hold: printer.holdsJobs });
   return {
-    "GET /api/state": ({ query }) => model.snapshot(Number(query.get("after")) || 0),
+    "GET /api/state": ({ query }) => model.snapshot(Number(query.get("after")) || 0, query.has("brief")),
     "POST /api/keys/*": ({ name }) => {
       if (!Object.hasOwn(KEYS, name)) throw new HttpError(404, `the keys are ${Object.keys(KEYS).join(", ")}`);
       printer.pressKey(name as KeyName);
@@ -111,10 +74,6 @@ export function apiRoutes(printer: Printer, turnstile: Turnstile): Routes {
     },
     "POST /api/cancel": () => ({ canceled: printer.cancelJob() }),
     "POST /api/pjl": ({ body }) => sendPjl(printer, turnstile, body),
-    "GET /api/documents/*": ({ name }) => {
-      const file = model.documentWithId(Number(name))?.file;
-      if (!file || !printer.spool) throw new HttpError(404, "no such document in the spool");
-      return new Download(file, createReadStream(join(printer.spool.folder, file)));
-    },
+    ...documentRoutes(printer, model, previewer),
   };
 }

@@ -5,8 +5,9 @@ import { pipeline } from "node:stream/promises";
 import { errorCode, reasonOf, UsageError } from "../../common/errors.js";
 import { listen } from "../../common/listen.js";
 import { packageFile } from "../../common/package-files.js";
-import { Download, HttpError, type Routes } from "./api.js";
+import { Refusal, type RefusalKind } from "../refusal.js";
 import { refusalOf } from "./guard.js";
+import { Download, findRoute, HttpError, Picture, type Routes } from "./http.js";
 
 const MAX_BODY_BYTES = 1024 * 1024;
 const MAX_CONNECTIONS = 64;
@@ -14,15 +15,24 @@ const MAX_CONNECTIONS = 64;
 const PAGE_FILES = new Map([
   ["/", { file: "host/simulator/panel/page/index.html", type: "text/html" }],
   ["/panel.css", { file: "host/simulator/panel/page/panel.css", type: "text/css" }],
-  ...["main", "dom", "settings", "documents"].map(
+  ...["main", "dom", "settings", "documents", "record", "pictures"].map(
     (name) => [`/${name}.js`, { file: `dist/host/simulator/panel/page/${name}.js`, type: "text/javascript" }] as const,
   ),
 ]);
 
 const HEADERS = {
-  "content-security-policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+  "content-security-policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
   "x-content-type-options": "nosniff",
   "cache-control": "no-store",
+};
+
+const REFUSAL_STATUS: Record<RefusalKind, number> = {
+  forbidden: 403,
+  missing: 404,
+  untimely: 409,
+  unsupported: 415,
+  unusable: 422,
+  tooOften: 429,
 };
 
 async function readBody(request: IncomingMessage): Promise<Buffer> {
@@ -39,6 +49,7 @@ async function readBody(request: IncomingMessage): Promise<Buffer> {
 
 function statusOf(error: unknown): number {
   if (error instanceof HttpError) return error.status;
+  if (error instanceof Refusal) return REFUSAL_STATUS[error.kind];
   if (errorCode(error) === "ENOENT") return 404;
   return error instanceof UsageError || error instanceof URIError ? 400 : 500;
 }
@@ -57,8 +68,9 @@ export class PanelServer {
     this.#server = createServer((request, response) => {
       this.#answer(request, response).catch((error: unknown) => {
         request.resume();
-        if (response.headersSent) response.destroy();
-        else sendJson(response, statusOf(error), { error: reasonOf(error) });
+        if (response.headersSent) return void response.destroy();
+        if (error instanceof Refusal && error.waitMs) response.setHeader("retry-after", Math.ceil(error.waitMs / 1000));
+        sendJson(response, statusOf(error), { error: reasonOf(error) });
       });
     });
     this.#server.maxConnections = MAX_CONNECTIONS;
@@ -84,12 +96,11 @@ export class PanelServer {
       return void response.writeHead(200, { ...HEADERS, "content-type": `${page.type}; charset=utf-8` }).end(content);
     }
 
-    const nameStart = path.lastIndexOf("/") + 1;
-    const route =
-      this.routes[`${request.method} ${path}`] ?? this.routes[`${request.method} ${path.slice(0, nameStart)}*`];
-    if (!route) throw new HttpError(404, "no such route");
-    const name = decodeURIComponent(path.slice(nameStart));
-    const result = await route({ name, query: new URLSearchParams(query), body: await readBody(request) });
+    const { route, names } = findRoute(this.routes, `${request.method} ${path}`);
+    const [name = "", secondName = ""] = names;
+    const result = await route({ name, secondName, query: new URLSearchParams(query), body: await readBody(request) });
+    if (result instanceof Picture)
+      return void response.writeHead(200, { ...HEADERS, "content-type": "image/png" }).end(result.png);
     if (!(result instanceof Download)) return sendJson(response, 200, result ?? {});
 
     await once(result.content, "readable");

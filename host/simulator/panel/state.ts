@@ -4,9 +4,10 @@ import { Activity, Environment } from "../../../assembly/abi.js";
 import { describeCode } from "../../common/codes.js";
 import type { VariableSpec } from "../../device/profile/schema.js";
 import type { SettingValue, Status } from "../../device/types.js";
+import { MASK } from "../../spool/secrets.js";
 import { FAULTS, type Fault } from "../faults.js";
 import { narrate, type Remark } from "../narrator.js";
-import type { PrintedDocument } from "../print-engine.js";
+import type { PrintedDocument } from "../printed-document.js";
 import type { Printer } from "../printer.js";
 
 export const MAX_TRANSCRIPT = 1000;
@@ -15,6 +16,10 @@ export interface Setting extends VariableSpec {
   name: string;
   value: SettingValue;
 }
+
+export type ListedDocument = PrintedDocument & { id: number };
+/** Without the fields that may be long. */
+export type BriefDocument = Omit<ListedDocument, "header" | "attributes" | "settings">;
 
 export interface PanelState {
   model: string;
@@ -28,7 +33,8 @@ export interface PanelState {
   ports: { name: string; queued: number; capacity: number }[];
   /** User Default. */
   settings: Setting[];
-  documents: (PrintedDocument & { id: number })[];
+  features: { preview: boolean; hold: boolean };
+  documents: BriefDocument[];
   transcript: (Remark & { id: number })[];
 }
 
@@ -38,7 +44,10 @@ export class PanelModel {
   #lastRemark = 0;
   #lastDocument = 0;
 
-  constructor(private readonly printer: Printer) {
+  constructor(
+    private readonly printer: Printer,
+    private readonly features: PanelState["features"],
+  ) {
     narrate(printer, (remark) => {
       this.#transcript.push({ id: ++this.#lastRemark, ...remark });
       if (this.#transcript.length > MAX_TRANSCRIPT) this.#transcript.shift();
@@ -53,10 +62,11 @@ export class PanelModel {
   }
 
   /** The transcript starts after the remark with that id. */
-  snapshot(after: number): PanelState {
+  snapshot(after: number, isBrief: boolean): PanelState {
     const { device, documents, faults, isOn, msPerPage } = this.printer;
     const { model, panel, ports, variables } = device.profile;
     const values = device.getSettings(Environment.UserDefault);
+    if (this.features.hold && values.HOLDKEY) values.HOLDKEY = MASK;
     const status = {
       ...device.status,
       meaning: describeCode(device.status.code),
@@ -77,7 +87,11 @@ export class PanelModel {
         capacity: responseBuffer,
       })),
       settings: Object.entries(variables).map(([name, spec]) => ({ name, value: values[name] ?? "", ...spec })),
-      documents: documents.map((document) => ({ id: this.#ids.get(document) ?? 0, ...document })),
+      features: this.features,
+      documents: documents.map((document) => {
+        const { header, attributes, settings, ...brief } = document;
+        return { id: this.#ids.get(document) ?? 0, ...(isBrief ? brief : document) };
+      }),
       transcript: this.#transcript.filter(({ id }) => id > after),
     };
   }

@@ -48,7 +48,9 @@ function showPorts({ ports }: PanelState): void {
 function showTranscript({ transcript }: PanelState): void {
   const log = byId("transcript");
   const isFollowing = log.scrollHeight - log.scrollTop - log.clientHeight < 24;
-  log.append(...transcript.map(({ kind, text }) => element("div", { className: kind }, text)));
+  log.append(
+    ...transcript.map(({ kind, text, isEcho }) => element("div", { className: isEcho ? `${kind} echo` : kind }, text)),
+  );
   while (log.childElementCount > MAX_TRANSCRIPT_LINES) log.firstElementChild?.remove();
   if (isFollowing) log.scrollTop = log.scrollHeight;
   lastRemark = transcript.at(-1)?.id ?? lastRemark;
@@ -56,7 +58,7 @@ function showTranscript({ transcript }: PanelState): void {
 
 async function poll(): Promise<void> {
   try {
-    const state: PanelState = await (await fetch(`api/state?after=${lastRemark}`)).json();
+    const state: PanelState = await (await fetch(`api/state?brief&after=${lastRemark}`)).json();
     // It may be another simulator by now.
     if (isLost) location.reload();
     for (const show of [showFront, showFaults, showPorts, showSettings, showDocuments, showTranscript]) show(state);
@@ -80,6 +82,9 @@ for (const button of Array.from(byId("keys").querySelectorAll("button"))) {
 }
 input("power").addEventListener("change", () => send("PUT", "power", { on: input("power").checked }));
 input("speed").addEventListener("change", () => send("PUT", "engine", { msPerPage: input("speed").valueAsNumber }));
+input("hide-echo").addEventListener("change", () =>
+  byId("transcript").classList.toggle("no-echo", input("hide-echo").checked),
+);
 onSubmit("raise", () => send("PUT", `faults/${input("code").value}`));
 onSubmit("send", () => send("POST", "pjl", input("pjl").value));
 void poll();

@@ -16,20 +16,7 @@ import {
 import { join } from "node:path";
 import { attempt, errorCode } from "../common/errors.js";
 import { toJson } from "../common/text.js";
-import type { DocumentInfo } from "./types.js";
-
-export const SPOOL_VERSION = 1;
-
-export interface SpoolRecord extends DocumentInfo {
-  version: number;
-  /** The name of the file beside this record. */
-  file: string;
-  /** Sides in one copy, or null if they could not be counted. */
-  pages: number | null;
-  bytes: number;
-  /** The job was cancelled, or the power cut, while it arrived; the file holds what had come. */
-  canceled: boolean;
-}
+import type { SpoolRecord } from "./record.js";
 
 /** A document that is being stored. Each method throws if the disk or the spool is full. */
 export interface SpoolFile {
