@@ -175,6 +175,11 @@ export enum Tolerance {
   QueriesWhileOffline = 128,
   SlashPaths = 256,
   LineEndAfterFile = 512,
+  SettingsBeforeInnerJob = 1024,
+  UnquotedJobName = 2048,
+  CommentWithoutBlank = 4096,
+  PunctuatedNames = 8192,
+  LongJobLine = 16384,
 }
 
 /** In the order of the parser's list of names, the most frequent first. docs/reference.md quotes these comments. */

@@ -13,7 +13,15 @@ import { hasRoomForJobEnd } from "../jobs/arriving";
 import { beginMessage } from "../status/message";
 import { send, Ustatus } from "../status/response-buffer";
 import { anyIsWaiting, currentLine, report, sender, setCurrentLine, subscribers } from "../status/unsolicited";
-import { carriesFileData, Modifier, Option, onlyAsks, requiredOptions, takesSubject } from "../syntax/grammar";
+import {
+  carriesFileData,
+  isJobCommand,
+  Modifier,
+  Option,
+  onlyAsks,
+  requiredOptions,
+  takesSubject,
+} from "../syntax/grammar";
 import { lineError, restOfLine, startLexing } from "../syntax/lexer";
 import { hasOption, usableOptions, warningAt, warningCount } from "../syntax/options";
 import {
@@ -21,6 +29,7 @@ import {
   modifier,
   modifierValue,
   PREFIX_LENGTH,
+  parseCutLine,
   parseLine,
   subject,
   takeUnquotedString,
@@ -165,6 +174,10 @@ function runParsedLine(fault: Code): Sequel {
 export function runLine(line: Span, fault: Code, mayOnlyAsk: bool): Sequel {
   setCurrentLine(line);
   parseLine(line);
+  if (fault === Code.LineTooLong && isJobCommand(command) && tolerates(Tolerance.LongJobLine)) {
+    parseCutLine(line);
+    fault = Code.None;
+  }
   const sequel = runParsedLine(mayOnlyAsk && !onlyAsks(command) ? Code.CannotBeDone : fault);
   setCurrentLine(EMPTY);
   return sequel;

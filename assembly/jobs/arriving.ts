@@ -60,6 +60,8 @@ export let jobStage: JobStage = JobStage.Boundary;
 /** Of the latest JOB. */
 export let jobName: Span = EMPTY;
 
+/** No ENTER or print data has come since the last JOB or EOJ, so a user and a name are not yet those of a document. */
+let isInHeader: bool = false;
 let nextId: i32 = 0;
 let pageNumber: i32 = 0;
 /** START and END; 0 where there is none. */
@@ -136,6 +138,7 @@ function forgetOthersWork(): void {
 }
 
 export function beginWork(): void {
+  isInHeader = false;
   if (jobStage === JobStage.Begun) return;
   jobStage = JobStage.Begun;
   forgetOthersWork();
@@ -171,14 +174,16 @@ export function abandonJobs(): void {
 }
 
 export function openJob(name: Span, first: i32, last: i32): void {
-  const isOutermost = jobDepth === 0;
+  let keepsIdentity = isInHeader && tolerates(Tolerance.SettingsBeforeInnerJob);
+  if (jobDepth === 0) keepsIdentity = tolerates(Tolerance.SettingsBeforeJob);
   beginWork();
+  isInHeader = true;
   jobDepth = least(jobDepth + 1, MAX_DEPTH);
   nestingAt(jobDepth).id = reportableId(NO_ID);
   nestingAt(jobDepth).pages = 0;
   jobName = copyTo(nameBuffer, name);
   selectPages(first, last);
-  resetCurrent(isOutermost && tolerates(Tolerance.SettingsBeforeJob));
+  resetCurrent(keepsIdentity);
   notify(Event.JobStart, jobDepth, name);
   beginJobStatus(ascii("START"), name);
   putJobId(jobId());
@@ -209,6 +214,7 @@ export function closeJob(name: Span): void {
   selectPages(0, 0);
   endSecureJob();
   resetCurrent();
+  isInHeader = true;
   endInnerHeader();
   if (jobDepth === 0) reachBoundary();
   else retireBatches();

@@ -47,6 +47,10 @@ export function takesSubject(command: Command): bool {
   return command === Command.Set || (command >= Command.Default && command <= Command.Ustatus);
 }
 
+export function isJobCommand(command: Command): bool {
+  return command === Command.Job || command === Command.Eoj;
+}
+
 export function isQuery(command: Command): bool {
   return command >= Command.Inquire && command <= Command.Info;
 }

@@ -1,6 +1,8 @@
 // Splits a line into tokens. The byte after the line is a control byte, so no loop here needs a bound.
 
 import { Code } from "../base/codes";
+import { tolerates } from "../base/profile";
+import { Tolerance } from "../base/profile-format";
 import { between, byteAt, HT, isBlank, isDigit, isLetter, SPACE, Span } from "../base/span";
 
 export enum Token {
@@ -22,7 +24,8 @@ let looseQuotes: bool = false;
 const alphanumerics: i32 = i32(memory.data(WITH_FAST_PATHS ? 256 : 1));
 
 function isAlphanumeric(byte: i32): bool {
-  return isLetter(byte) || isDigit(byte);
+  const isPunctuation = byte === char("_") || byte === char("-");
+  return isPunctuation ? tolerates(Tolerance.PunctuatedNames) : isLetter(byte) || isDigit(byte);
 }
 
 export function prepareLexer(): void {
@@ -119,6 +122,13 @@ function lexString(): void {
   }
   token = between(start, cursor - 1);
   if (byteAt(cursor) > SPACE) fail(Code.BlankMissingAfterString);
+}
+
+/** Reads a string that has no quotes, up to the next option or the line's end. */
+export function lexUnquotedString(): void {
+  const start = cursor;
+  while (byteAt(cursor) > SPACE || !optionOrEndFollows()) cursor++;
+  token = between(start, cursor);
 }
 
 /** What kind of token starts with `byte`. */

@@ -3,11 +3,12 @@
 import { Code } from "../base/codes";
 import { tolerates } from "../base/profile";
 import { Command, MAX_TOKEN, Tolerance } from "../base/profile-format";
-import { byteAt, EMPTY, first, hasBytes, isLetter, lengthOf, SPACE, Span, startOf } from "../base/span";
+import { byteAt, EMPTY, endOf, first, hasBytes, isLetter, lengthOf, SPACE, Span, span, startOf } from "../base/span";
 import { findWord, sameWord } from "../base/words";
 import {
   COMMAND_NAMES,
   carriesFileData,
+  isJobCommand,
   isQuery,
   MODIFIER_NAMES,
   Modifier,
@@ -21,6 +22,7 @@ import {
   fail,
   isLineEnd,
   lexToken,
+  lexUnquotedString,
   lexWord,
   lineError,
   restOfLine,
@@ -34,6 +36,7 @@ import { clearOptions, mentionedOptions, takeOption, warn } from "./options";
 
 export const PREFIX: Span = ascii("@PJL");
 export const PREFIX_LENGTH = 4;
+const COMMENT: Span = ascii("COMMENT");
 
 export let command: Command = Command.None;
 export let modifier: Modifier = Modifier.None;
@@ -72,9 +75,27 @@ export function parseValue(): void {
   }
 }
 
+function takeAsString(text: Span): void {
+  valueType = Token.String;
+  value = text;
+  valueFault = Code.None;
+}
+
+function parseValueOf(name: Span): void {
+  const type = tokenStartedBy(skipBlanks());
+  const isUnquotedName =
+    isJobCommand(command) && type !== Token.String && type !== Token.None && sameWord(name, ascii("NAME"));
+  if (isUnquotedName && tolerates(Tolerance.UnquotedJobName)) {
+    lexUnquotedString();
+    takeAsString(token);
+  } else {
+    parseValue();
+  }
+}
+
 function parseOption(name: Span): void {
   valueType = Token.None;
-  if (accept(char("="))) parseValue();
+  if (accept(char("="))) parseValueOf(name);
   if (takesSubject(command)) subject = first(name, MAX_TOKEN);
 
   if (lengthOf(name) > MAX_TOKEN) warn(Code.WordTooLong);
@@ -123,6 +144,7 @@ function parseOnce(line: Span, looseQuotes: bool): bool {
 
   if (byteAt(cursor) > SPACE) fail(Code.Syntax);
   if (isLineEnd(skipBlanks())) return true;
+  const opening = span(cursor, lengthOf(COMMENT));
   if (isLetter(byteAt(cursor))) {
     lexWord();
     command = findWord(COMMAND_NAMES, token);
@@ -131,6 +153,10 @@ function parseOnce(line: Span, looseQuotes: bool): bool {
   }
   if (command === Command.None) fail(Code.UnknownCommand);
   if (byteAt(cursor) > SPACE) fail(Code.Syntax);
+  if (lineError !== Code.None && sameWord(opening, COMMENT) && tolerates(Tolerance.CommentWithoutBlank)) {
+    command = Command.Comment;
+    startLexing(endOf(opening), false);
+  }
 
   if (command === Command.Comment || command === Command.Echo) subject = restOfLine();
   else parseOptions();
@@ -142,6 +168,16 @@ export function parseLine(line: Span): void {
   if (parseOnce(line, false) || !tolerates(Tolerance.LooseQuotes)) return;
   // If the tolerance does not save the line, the error is the one that the manual's grammar gives.
   if (!parseOnce(line, true)) parseOnce(line, false);
+}
+
+/** For a line that lacks its end: a string that was cut is taken as it is, and any other option that was cut is not. */
+export function parseCutLine(line: Span): void {
+  const last = endOf(line) - 1;
+  const byte = byteAt(last);
+  store<u8>(last, char('"'));
+  parseLine(line);
+  store<u8>(last, byte);
+  startLexing(last, false);
 }
 
 /** Whether the line holds nothing but `@PJL`. */
@@ -160,12 +196,7 @@ export function takeUnquotedString(): bool {
     const byte = byteAt(valueStart + index);
     if (byte === char('"') || byte === char("=")) isPlain = false;
   }
-  if (isPlain) {
-    valueType = Token.String;
-    value = text;
-    valueFault = Code.None;
-  } else {
-    fail(error);
-  }
+  if (isPlain) takeAsString(text);
+  else fail(error);
   return isPlain;
 }

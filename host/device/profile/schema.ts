@@ -17,6 +17,12 @@ export const TOLERANCES = {
   queriesWhileOffline: "PJL is answered during a fault; only print data waits (status monitors)",
   slashPaths: "A / after the volume makes / a separator in that pathname (PRET)",
   lineEndAfterFile: "A line end between a file's data and its UEL draws no warning (PRET)",
+  settingsBeforeInnerJob:
+    "JOBNAME, USERNAME and the like survive an inner JOB, unless a document came before it (Brother, inside a spooler's job)",
+  unquotedJobName: "JOB and EOJ take a NAME without quotes, up to the next option (LHPL drivers)",
+  commentWithoutBlank: "COMMENT needs no blank after it (hpcups, HP's Windows drivers)",
+  punctuatedNames: "A name or keyword may hold _ and - (PWG_RASTER, Samsung's PPDs)",
+  longJobLine: "A JOB or EOJ line that is too long still counts, as far as it was read (long titles in UTF-8)",
 } as const;
 
 export type ToleranceName = keyof typeof TOLERANCES;
