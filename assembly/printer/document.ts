@@ -4,7 +4,7 @@
 import { greatest, least } from "../base/math";
 import { textOf } from "../base/profile";
 import { Syntax } from "../base/profile-format";
-import { byteAt, CR, CTRL_D, endOf, first, isBlank, LF, lengthOf, NUL, Span, skip, startOf } from "../base/span";
+import { byteAt, CR, CTRL_D, EMPTY, endOf, first, isBlank, LF, lengthOf, NUL, Span, skip, startOf } from "../base/span";
 import {
   beginFollowing,
   binaryLeft,
@@ -17,7 +17,7 @@ import {
   lengthUpToReset,
   resets,
 } from "./follower";
-import { forwardUel, forwardUelAgain, isForwarding, notePrinterHasData } from "./forwarding";
+import { beginFrame, forwardUel, forwardUelAgain, framing, isForwarding, notePrinterHasData } from "./forwarding";
 import { chosenMode, findLanguage, Mode, namedLanguage, PrinterLanguage } from "./languages";
 import { forgetOwed, owe, oweNuls, payOwed, writeToSink } from "./outlet";
 import {
@@ -57,6 +57,8 @@ let isFramed: bool = false;
 /** The last four bytes that are not filler, the newest lowest. */
 let tail: i32 = 0;
 let copiesSent: i32 = 1;
+/** The language, while a document that the bridge frames still lacks its ENTER. */
+let unentered: Span = EMPTY;
 
 function isFiller(byte: i32): bool {
   return byte === NUL || byte === CR || byte === LF || isBlank(byte);
@@ -100,6 +102,7 @@ function oweEnding(isBlind: bool): void {
     if (settings === Settings.Sent || (isBlind && settings === Settings.Due)) owe(textOf(printer.reset));
   }
   abandonSettings();
+  unentered = EMPTY;
   stage = Stage.Ended;
 }
 
@@ -108,6 +111,29 @@ function isLeftUnfinished(): bool {
   const printer = language;
   if (printer !== null && printer.syntax === Syntax.PostScript) return !endsWith(ascii("%%EOF"));
   return isMarked || binaryLeft !== 0;
+}
+
+/** What receives such documents is no printer, and wants their bytes exact even if they were cut short. */
+function frame(name: Span): void {
+  const entry = framing();
+  if (entry === null) return;
+  language = null;
+  needsEvidence = false;
+  isFramed = true;
+  unentered = name;
+  beginFrame();
+  beginSettings(entry);
+}
+
+/** Returns whether all that goes before the next byte of data has gone. */
+function sendPreamble(): bool {
+  if (!payOwed() || !sendSettings()) return false;
+  if (unentered === EMPTY) return true;
+  owe(ascii("@PJL ENTER LANGUAGE="));
+  owe(unentered);
+  owe(ascii("\r\n"));
+  unentered = EMPTY;
+  return payOwed();
 }
 
 /** `isGuess`: the name is only the profile's last resort. `hasFrame`: PJL came before the data. */
@@ -124,7 +150,8 @@ export function beginPrinterDocument(name: Span, isGuess: bool, hasFrame: bool):
   stage = Stage.Flowing;
   settings = named !== null && hasSettings(named, false) ? Settings.Due : Settings.None;
   copiesSent = isForwarding || (named !== null && hasSettings(named, true)) ? copiesInSettings() : 1;
-  beginFollowing(printer === null ? Syntax.Other : printer.syntax);
+  if (isForwarding) frame(name);
+  beginFollowing(language === null ? Syntax.Other : (language as PrinterLanguage).syntax);
 }
 
 /** A leading Ctrl-D ends a PostScript job, and would take the settings with it. */
@@ -152,7 +179,7 @@ export function sendToPrinter(data: Span): i32 {
   let total = 0;
   while (total < lengthOf(data)) {
     const piece = nextPiece(skip(data, total));
-    if (!payOwed() || !sendSettings()) break;
+    if (!sendPreamble()) break;
     const taken = first(piece, writeToSink(piece));
     const earlierResets = resets;
     follow(taken);

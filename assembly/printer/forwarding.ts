@@ -6,7 +6,7 @@ import { isBridge } from "../base/profile";
 import { Command } from "../base/profile-format";
 import { Span, UEL } from "../base/span";
 import { isAtBoundary, jobDepth } from "../jobs/arriving";
-import { chosenMode, Mode } from "./languages";
+import { chosenMode, findLanguage, Mode, PrinterLanguage } from "./languages";
 import { MAX_OWED, markOwedAsDispensable, owe } from "./outlet";
 
 /** What the printer was given last. */
@@ -17,16 +17,9 @@ enum Last {
   PrintData,
 }
 
-const FORWARDED =
-  (1 << Command.Set) |
-  (1 << Command.Job) |
-  (1 << Command.Eoj) |
-  (1 << Command.Enter) |
-  (1 << Command.Comment) |
-  (1 << Command.Reset) |
-  (1 << Command.RdyMsg) |
-  (1 << Command.OpMsg) |
-  (1 << Command.StMsg);
+const DESCRIBING_JOB =
+  (1 << Command.Set) | (1 << Command.Job) | (1 << Command.Eoj) | (1 << Command.Comment) | (1 << Command.Reset);
+const FOR_PRINTER = (1 << Command.Enter) | (1 << Command.RdyMsg) | (1 << Command.OpMsg) | (1 << Command.StMsg);
 
 export let isForwarding: bool = false;
 let last: Last = Last.Nothing;
@@ -34,6 +27,17 @@ let last: Last = Last.Nothing;
 /** Inside a job it stays as it was, so that the printer gets both the JOB and its EOJ, or neither. */
 export function chooseForwarding(): void {
   if (isBridge() && jobDepth === 0) isForwarding = chosenMode() === Mode.Pjl;
+}
+
+/** If the profile has this entry, the bridge writes each document's ENTER itself, after the entry's settings. */
+export function framing(): PrinterLanguage | null {
+  return findLanguage(ascii("PJL"));
+}
+
+export function beginFrame(): void {
+  if (last === Last.Line) return;
+  last = Last.Line;
+  owe(UEL);
 }
 
 export function notePrinterHasData(): void {
@@ -48,7 +52,8 @@ export function forwardUel(): void {
 
 /** `command` is `None` for a vendor's line and for a bare one. */
 export function forwardLine(command: Command, isBare: bool, line: Span, lineEnding: Span): void {
-  if (command !== Command.None && (FORWARDED & (1 << command)) === 0) return;
+  const forwarded = framing() === null ? DESCRIBING_JOB | FOR_PRINTER : DESCRIBING_JOB;
+  if (command !== Command.None && (forwarded & (1 << command)) === 0) return;
   // After a timeout the bridge has left the language, but the printer may not have.
   if (last === Last.PrintData) forwardUel();
   else if (isBare && last === Last.Uel) markOwedAsDispensable();

@@ -9,6 +9,7 @@ import { linesAtSameSpacing, textHeight } from "../environment/dependencies";
 import { current, wasSet } from "../environment/environments";
 import { choiceOf, findVariable, getValue, Variable, variableAt, variableCount } from "../environment/variables";
 import { clearMessage, message, putByte, putHundredths, putNumber, putText } from "../status/message";
+import { isForwarding } from "./forwarding";
 import { PrinterLanguage } from "./languages";
 import { writeAdded } from "./outlet";
 
@@ -45,7 +46,7 @@ function isCopies(variable: Variable): bool {
 }
 
 function askedValue(variable: Variable): i32 {
-  return isCopies(variable) ? copiesInSettings() : getValue(current, variable);
+  return isCopies(variable) && !isForwarding ? copiesInSettings() : getValue(current, variable);
 }
 
 /** FORMLINES follows the paper by itself, and that asks for no other line spacing. */

@@ -83,6 +83,8 @@ int32_t bridge_start(const bridge_config *configuration, uint32_t now_ms) {
 
 bool bridge_is_online(void) { return is_online; }
 
+bool bridge_is_in_document(void) { return is_in_document; }
+
 bool bridge_take_settings_change(void) {
   bool has_changed = has_new_settings;
   has_new_settings = false;

@@ -52,6 +52,8 @@ bool bridge_is_online(void);
 
 bool bridge_has_paper(void);
 
+bool bridge_is_in_document(void);
+
 // Whether every reply so far has left the first host's ring.
 bool bridge_has_sent_all(void);
 

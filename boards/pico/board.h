@@ -1,4 +1,4 @@
-// The Pico's pins, and its drivers. docs/bridge.md has the wiring.
+// The pins and drivers that the Pico's images share. docs/bridge.md and docs/capture.md have the wiring.
 
 #ifndef PICO_BOARD_H
 #define PICO_BOARD_H
@@ -64,30 +64,30 @@ void host_uart_start(const uart_settings *settings);
 void host_uart_service(void);
 bool host_uart_is_sending(void);
 
-// A way to drain the printer's ring.
-typedef struct {
-  void (*start)(const uart_settings *settings);
-  // Forgets any bytes that had left the ring but not reached the printer.
-  void (*stop)(void);
-  // Looks at the ring again.
-  void (*service)(void);
-  // How many bytes the printer has surely taken, counted as the ring counts them.
-  uint32_t (*position)(void);
-  bool (*is_off)(void);
-} printer_port;
-
-extern const printer_port serial_printer;
-extern const printer_port parallel_printer;
-
-// Starts every port with the stored settings.
+// Starts the UART and USB with the stored settings.
 void settings_start(void);
 // Puts changed settings into effect when their time has come.
 void settings_follow(void);
 // Stores the factory's line settings again, whatever the locks.
 void settings_restore_lines(void);
+// Whether no job is arriving.
+bool settings_may_change(void);
+// A stored setting, good until the next call.
+const char *settings_value(const char *name);
+uart_settings settings_of_uart(const char *baud_variable, const char *flow_variable, const char *frame);
 
-const printer_port *printer_in_use(void);
-// Stops the port while the ring is changed under it.
-void printer_restart(void (*meanwhile)(void));
+// What each image supplies: bridge_image.c, or the capture board's ---------------------------------------------------
+
+// First of all. It sets its pins, and adds its hosts to the UART's.
+void image_prepare(void);
+// Before image_start, and after each change.
+void image_take_settings(const char *device_id, size_t length);
+void image_start(void);
+// Calls bridge_step, and returns what that does.
+bool image_step(void);
+// The button has been held.
+void image_reset(void);
+// Those of its interrupts that run from RAM, and so may while the flash is written.
+extern const uint32_t image_interrupts_in_ram;
 
 #endif

@@ -1,4 +1,4 @@
-// A bridge that makes a plain printer speak PJL, to hosts on USB and on a UART.
+// The start and the main loop of the Pico's images.
 
 #include <unistd.h>
 
@@ -13,7 +13,7 @@
 #define REST_US 2000
 #define TRICKLE_BYTES 32
 // Wasm3 makes no tail calls on this core, so the stack grows far below the SDK's 2 KB, into RAM that must be free.
-#define STACK_ROOM (24 * 1024)
+#define STACK_ROOM (16 * 1024)
 
 ring printer = RING_OF(4096);
 
@@ -32,69 +32,40 @@ static bool wake(repeating_timer_t *timer) {
   return true;
 }
 
-// First of all, and whichever printer port is chosen: from reset these pins are pulled low, which asserts them.
-static void set_up_pins(void) {
-  output_at(PIN_STROBE_N, true);
-  output_at(PIN_HOST_RTS, true);
-  output_at(PIN_HOST_TX, true);
-  output_at(PIN_PRINTER_TX, true);
-  output_at(PIN_LED, false);
-  for (uint pin = PIN_DATA0; pin < PIN_DATA0 + 8; pin++) gpio_init(pin);
-  input_pulled(PIN_BUTTON_N, true);
-  // With nothing connected, a parallel printer reads as busy, so that nothing is reported as printed, and has no fault.
-  input_pulled(PIN_BUSY, true);
-  input_pulled(PIN_ACK_N, true);
-  input_pulled(PIN_PAPER_OUT, false);
-  input_pulled(PIN_ERROR_N, true);
-  input_pulled(PIN_SELECT, true);
-}
-
 // A brief press is Continue. A long one is Reset, which cancels every job, and drops what the printer has not taken.
 static void read_button(void) {
   bridge_press press = bridge_read_button(&button, !gpio_get(PIN_BUTTON_N), now_ms());
   if (press == BRIDGE_PRESS_SHORT) pjl_press_key(PJL_KEY_CONTINUE);
-  if (press == BRIDGE_PRESS_LONG) printer_restart(bridge_reset);
-}
-
-static bool step(void) {
-  const printer_port *port = printer_in_use();
-  // An Epson that is merely off line pulls /ERROR low, just as a jammed one does, so the lines never prove a jam.
-  bool is_busy = bridge_step(&(bridge_inputs){
-      .now_ms = now_ms(),
-      .printer_position = port->position,
-      .paper_out = gpio_get(PIN_PAPER_OUT),
-      .printer_offline = !gpio_get(PIN_SELECT) || !gpio_get(PIN_ERROR_N),
-      .printer_is_off = port->is_off(),
-  });
-  if (bridge_has_lost_printing()) printer_restart(bridge_give_up_printing);
-  gpio_put(PIN_LED, bridge_is_online());
-  usb_set_port_status(bridge_is_online(), bridge_has_paper());
-  return is_busy;
+  if (press == BRIDGE_PRESS_LONG) image_reset();
 }
 
 int main(void) {
   static const bridge_config config = {&host, &printer, &storage, restart, NULL};
   static repeating_timer_t timer;
-  set_up_pins();
+  image_prepare();
+  output_at(PIN_HOST_RTS, true);
+  output_at(PIN_HOST_TX, true);
+  output_at(PIN_LED, false);
+  input_pulled(PIN_BUTTON_N, true);
   watchdog_enable(WATCHDOG_MS, true);
-  bridge_add_host(&usb_printer);
-  bridge_add_host(&usb_serial);
   if (bridge_start(&config, now_ms()) < 0 || (uintptr_t)sbrk(0) > SRAM_END - STACK_ROOM) restart("no room");
   if (!gpio_get(PIN_BUTTON_N)) {
     settings_restore_lines();
     button = (bridge_button){.is_down = true, .is_spent = true};
   }
   settings_start();
+  image_start();
   add_repeating_timer_ms(WAKE_MS, wake, NULL, &timer);
 
   for (;;) {
     watchdog_update();
     read_button();
     uint32_t arrivals = host.arrivals;
-    bool is_busy = step();
+    bool is_busy = image_step();
+    gpio_put(PIN_LED, bridge_is_online());
+    usb_set_port_status(bridge_is_online(), bridge_has_paper());
     host_uart_service();
     usb_service();
-    printer_in_use()->service();
     settings_follow();
     bool is_uart_trickling = host.arrivals != arrivals && ring_count(&host.input) < TRICKLE_BYTES;
     if (is_busy && !is_uart_trickling) continue;

@@ -4,9 +4,9 @@
 // are full, or give /ACK alone; and /ACK may not be wired. So the port learns how this printer answers, and the edges
 // that the GPIO block latches let it miss no pulse, however short.
 
-#include "board.h"
 #include "hardware/irq.h"
 #include "hardware/sync.h"
+#include "printer_port.h"
 
 #define DATA_MASK (0xffu << PIN_DATA0)
 #define PIN_DATA7 (PIN_DATA0 + 7)

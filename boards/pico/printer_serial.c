@@ -1,9 +1,9 @@
 // A printer on the second UART. Its interrupt runs from RAM too: a printer at the host's speed that stood idle during
 // each erase would never catch up.
 
-#include "board.h"
 #include "hardware/irq.h"
 #include "hardware/sync.h"
+#include "printer_port.h"
 
 // The FIFO and the shift register.
 #define UART_CAPACITY 33

@@ -1,7 +1,7 @@
 // NVRAM and the volume, in the upper half of the flash, which no UF2 of this firmware touches.
 //
 // Code runs from the same chip, and cannot while it is written: for 0.4 ms a page (3 at worst), and 45 ms an erase (400
-// at worst). Only the two UARTs' interrupts, which are in RAM, go on. USB and the parallel port simply wait.
+// at worst). Only the interrupts that are in RAM go on, such as the UARTs'. USB simply waits.
 
 #include <string.h>
 
@@ -11,7 +11,6 @@
 #include "hardware/watchdog.h"
 
 #define FIRST_OFFSET (BOARD_FLASH_ADDRESS - XIP_BASE)
-#define INTERRUPTS_IN_RAM (1u << UART0_IRQ | 1u << UART1_IRQ)
 
 _Static_assert(BOARD_FLASH_BLOCK_SIZE == FLASH_SECTOR_SIZE && BOARD_FLASH_UNIT_SIZE == FLASH_PAGE_SIZE, "geometry");
 
@@ -19,7 +18,7 @@ static const uint8_t *const contents = (const uint8_t *)BOARD_FLASH_ADDRESS;
 
 // Returns the interrupts that it has held.
 static uint32_t leave_flash(void) {
-  uint32_t held = nvic_hw->iser & ~INTERRUPTS_IN_RAM;
+  uint32_t held = nvic_hw->iser & ~(1u << UART0_IRQ | image_interrupts_in_ram);
   nvic_hw->icer = held;
   __asm__ volatile("dsb\nisb" ::: "memory");
   return held;

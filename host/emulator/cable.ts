@@ -2,7 +2,7 @@
 
 import { Duplex } from "node:stream";
 
-export const VIAS = ["uart", "usb", "usb-serial"] as const;
+export const VIAS = ["uart", "usb", "usb-serial", "parallel"] as const;
 export type Via = (typeof VIAS)[number];
 
 const CABLE_BYTES = 1024;

@@ -7,13 +7,15 @@ import { Spool } from "../spool/spool.js";
 import type { Via } from "./cable.js";
 import { uartOnPty, uartOnTcp } from "./cable-ends.js";
 import { PrinterCapture } from "./capture.js";
-import type { Machine } from "./machine.js";
+import type { Machine, MachineOptions } from "./machine.js";
 import { startMicrobit } from "./microbit/machine.js";
 import { startQemuMicrobit } from "./microbit/qemu-machine.js";
+import { PicoBoard } from "./pico/board.js";
 import { startPico } from "./pico/machine.js";
+import { CaptureBoard } from "./pico-capture/board.js";
 
 export interface EmulationOptions {
-  /** The cable that `port` or `pty` is. `uart` by default; the Pico also has `usb`, its printer, and `usb-serial`. */
+  /** The cable that `port` or `pty` is. `uart` by default; `pico` also has `usb` and `usb-serial`, and `pico-capture` has `parallel` and `usb`. */
   via?: Via;
   /** A TCP port on 127.0.0.1. 0, the default, takes any. */
   port?: number;
@@ -28,7 +30,12 @@ export interface EmulationOptions {
   onProblem?(message: string): void;
 }
 
-const MACHINES = { rp2040js: startPico, nrf51: startMicrobit, "qemu-microbit": startQemuMicrobit };
+const MACHINES = {
+  rp2040js: (firmware: Firmware, options: MachineOptions) => startPico(PicoBoard, firmware, options),
+  "rp2040js-capture": (firmware: Firmware, options: MachineOptions) => startPico(CaptureBoard, firmware, options),
+  nrf51: startMicrobit,
+  "qemu-microbit": startQemuMicrobit,
+};
 
 function describe({ blockCount, blockSize, unitSize }: FlashGeometry): string {
   return `${blockCount} blocks of ${blockSize} bytes in units of ${unitSize}`;
@@ -94,9 +101,9 @@ export class Emulation {
   ): Promise<void> {
     const { name, emulator, flash: geometry } = firmware.board;
     if (!emulator || !geometry) throw new UsageError(`${name} has no emulator`);
-    if (via !== "uart" && emulator !== "rp2040js") throw new UsageError(`${name} takes only --via uart`);
-    if (spool !== undefined && emulator !== "rp2040js")
-      onProblem(`${name} has no printer port, so its spool stays empty`);
+    const isPico = emulator.startsWith("rp2040js");
+    if (via !== "uart" && !isPico) throw new UsageError(`${name} takes only --via uart`);
+    if (spool !== undefined && !isPico) onProblem(`${name} has no printer port, so its spool stays empty`);
     const capture = spool === undefined ? undefined : new PrinterCapture(new Spool(spool), onProblem);
     this.#cleanUps.push(() => capture?.finish());
     const options = {

@@ -31,7 +31,7 @@ const boardSchema = z.strictObject({
   tools: packages,
   libraries: packages,
   sources: z.array(z.enum(["pico-sdk"])).default([]),
-  emulator: z.enum(["rp2040js", "nrf51", "qemu-microbit"]).optional(),
+  emulator: z.enum(["rp2040js", "rp2040js-capture", "nrf51", "qemu-microbit"]).optional(),
 });
 
 export type Board = z.infer<typeof boardSchema> & { name: string; folder: string };

@@ -5,7 +5,7 @@ import { moduleFile } from "../../dist/host/device/module.js";
 import { loadBoard } from "../../dist/host/firmware/board.js";
 import { requireTools } from "../../dist/host/firmware/tools.js";
 import { Device, ManualClock, NorFlash } from "../../dist/host/index.js";
-import { usbToParallelBytesPerSecond } from "./bridge.js";
+import { parallelToUsb, usbToParallel } from "./bridge.js";
 import { cyclesPerByte, instructionsPerByte } from "./counts.js";
 import { workloads } from "./inputs.js";
 import { scaling, speedAgainstIndexOf } from "./node.js";
@@ -24,6 +24,11 @@ const COUNTERS = [
     (workload) => cyclesPerByte(workload, "wasm3"),
     { header: 3000, "print data": 100 },
   ],
+];
+const ROUTES = [
+  ["emulated bridge, AOT, USB to parallel", (workload) => usbToParallel(workload, "aot"), 200_000],
+  ["emulated bridge, Wasm3, USB to parallel", (workload) => usbToParallel(workload, "wasm3")],
+  ["emulated capture board, AOT, parallel to USB", (workload) => parallelToUsb(workload, "aot"), 150_000],
 ];
 const BUDGETS = { full: [40960, 12288], lean: [22528, 8192] };
 
@@ -71,11 +76,11 @@ const all = workloads(65536);
 for (const [unit, count, targets] of COUNTERS) {
   for (const workload of all) atMost(`${unit}: ${workload.label}`, await count(workload), targets[workload.label]);
 }
-for (const [runtime, target] of [["aot", 200_000], ["wasm3"]]) {
+for (const [unit, speedOf, target] of ROUTES) {
   for (const workload of all.filter(({ label }) => label.includes("Ghostscript"))) {
-    const speed = Math.round(await usbToParallelBytesPerSecond(workload, runtime));
-    const measure = `emulated Pico, ${runtime === "aot" ? "AOT" : "Wasm3"}, USB to parallel, bytes a second: ${workload.label}`;
-    row(measure, figure(speed), target && `at least ${figure(target)}${speed < target ? ": MISSED" : ""}`);
+    const speed = Math.round(await speedOf(workload));
+    const aim = target && `at least ${figure(target)}${speed < target ? ": MISSED" : ""}`;
+    row(`${unit}, bytes a second: ${workload.label}`, figure(speed), aim);
   }
 }
 for (const [measure, result] of storageRows()) row(measure, result);

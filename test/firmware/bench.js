@@ -3,6 +3,7 @@
 import { expect, onTestFinished } from "vitest";
 import { PicoBoard } from "../../host/emulator/pico/board.js";
 import { loadRp2040js } from "../../host/emulator/pico/rp2040.js";
+import { CaptureBoard } from "../../host/emulator/pico-capture/board.js";
 import { buildFirmware, NorFlash, UEL } from "../../host/index.js";
 import { bytesOf, pjl } from "../support/device.js";
 
@@ -31,8 +32,12 @@ class Host {
     this.cable.send(bytesOf(text));
   }
 
+  /** Waits for the end of the message that holds the cue. */
   waitFor(cue, each) {
-    this.bench.runUntil(() => this.replies.includes(cue), each);
+    this.bench.runUntil(
+      () => this.replies.includes(cue) && this.replies.includes("\f", this.replies.indexOf(cue)),
+      each,
+    );
     return this.replies;
   }
 
@@ -51,9 +56,8 @@ class Host {
 class Bench {
   constructor(board) {
     this.board = board;
-    const hosts = ["uart", "usb", "usb-serial"].map((via) => new Host(this, board.cables[via]));
-    [this.uart, this.usb, this.usbSerial] = hosts;
-    this.hosts = { uart: this.uart, usb: this.usb, "usb-serial": this.usbSerial };
+    this.hosts = Object.fromEntries(Object.entries(board.cables).map(([via, cable]) => [via, new Host(this, cable)]));
+    Object.assign(this, this.hosts, { usbSerial: this.hosts["usb-serial"] });
   }
 
   get printed() {
@@ -99,9 +103,10 @@ class Bench {
 }
 
 /** The test fails if the firmware has broken a rule of USB or of the parallel port. */
-export async function bench(runtime, settings = {}, flash = undefined) {
-  const firmware = await buildFirmware("pico", { runtime, settings });
-  const board = new PicoBoard(await loadRp2040js(), firmware, flash ?? new NorFlash(firmware.board.flash));
+export async function bench(runtime, settings = {}, name = "pico") {
+  const firmware = await buildFirmware(name, { runtime, settings });
+  const Image = name === "pico" ? PicoBoard : CaptureBoard;
+  const board = new Image(await loadRp2040js(), firmware, new NorFlash(firmware.board.flash));
   Object.assign(board.cables.uart, { obeysRts: settings.flow !== "xonxoff", obeysXoff: settings.flow === "xonxoff" });
   const made = new Bench(board);
   made.runUntil(() => board.isOnline);

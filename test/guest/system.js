@@ -7,7 +7,9 @@ import { promisify } from "node:util";
 import { cached } from "../../host/firmware/cache.js";
 
 /** In the order of loading. */
-const MODULES = ["usb-common", "usbcore", "usblp", "cdc-acm", "xhci-hcd", "xhci-pci"];
+export const USB_MODULES = ["usb-common", "usbcore", "usblp", "cdc-acm", "xhci-hcd", "xhci-pci"];
+export const PARALLEL_MODULES = ["parport", "parport_pc", "lp"];
+const MODULES = [...USB_MODULES, ...PARALLEL_MODULES];
 const XZ_MAGIC = "fd377a585a00";
 /** The guest runs each line that it reads, and then prints this and the exit status. */
 export const DONE = "--done--";
@@ -19,7 +21,6 @@ mount -t proc proc /proc
 mount -t sysfs sys /sys
 exec </dev/ttyS0 >/dev/ttyS0 2>&1
 stty raw -echo
-for module in ${MODULES.join(" ")}; do insmod /modules/$module.ko; done
 echo "${DONE} 0"
 while read -r line; do eval "$line" </dev/null; echo "${DONE} $?"; done
 `;

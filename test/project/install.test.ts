@@ -131,6 +131,7 @@ describeWith(["git", "pico", "microbit"], "installed in an empty folder, with no
     const settings = { printerLanguage: "ESCP", usbId: "2e8a:10fe" };
     await expectImage(folder, "pico", { runtime: "wasm3", settings });
     await expectImage(folder, "pico", { runtime: "aot", settings });
+    await expectImage(folder, "pico-capture", { runtime: "aot" });
     await expectImage(folder, "microbit", { runtime: "aot" });
 
     appendFileSync(join(folder, "node_modules/micropjl/boards/common/bridge.c"), "// Changed\n");

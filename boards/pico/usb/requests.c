@@ -88,6 +88,7 @@ static void part_from_hosts(void) {
 static void configure(uint8_t value) {
   configuration = value;
   part_from_hosts();
+  usb_forget_reader();
   for (size_t at = 0; at < ENDPOINT_COUNT; at++) {
     if (value) usb_open(endpoints[at].address, endpoints[at].type);
     else usb_close(endpoints[at].address);
@@ -135,6 +136,7 @@ static usb_bytes answer_to(const usb_setup *setup) {
 static void follow_dtr(bool is_asserted) {
   static const uint8_t serial_state[] = {0xa1, 0x20, 0, 0, INTERFACE_SERIAL_CONTROL, 0, 2, 0, 0x03, 0};
   if (has_dtr && !is_asserted) usb_part(ENDPOINT_SERIAL, HOST_LINE_CLOSED);
+  if (!has_dtr && is_asserted) usb_note_open();
   has_dtr = is_asserted;
   if (has_dtr && usb_is_ready(USB_IN | ENDPOINT_SERIAL_STATE)) {
     usb_send(USB_IN | ENDPOINT_SERIAL_STATE, serial_state, sizeof serial_state);
@@ -225,6 +227,7 @@ static void take_line_coding(void) {
 
 void usb_on_packet(uint8_t endpoint) {
   uint8_t number = endpoint & ~USB_IN;
+  if (endpoint & USB_IN) usb_note_sent(number);
   if (number == ENDPOINT_PRINTER || number == ENDPOINT_SERIAL) usb_pump(number);
   else if (endpoint == CONTROL_IN && stage == STAGE_SENDING) send_next_packet();
   // The status stage still goes to the old address.

@@ -13,6 +13,13 @@ extern host_line usb_serial;
 // Connects to the bus.
 void usb_start(uint16_t vendor_id, uint16_t product_id);
 
+// Before usb_start: the serial port only sends what is in this ring, and drops what it receives. Bytes leave the ring
+// when a program that has the port open has fetched them.
+void usb_stream_to_serial(ring *stream);
+
+// Calls `change` at a moment when none of that ring is on its way.
+void usb_change_stream(void (*change)(void));
+
 // Looks at the rings again.
 void usb_service(void);
 

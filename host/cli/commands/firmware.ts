@@ -5,7 +5,7 @@ import { portNumber, repeated, withJson, withProfile, withStorage } from "../opt
 export function addFirmwareCommands(program: Command): void {
   const boardCommand = (name: string): Command =>
     withJson(withProfile(program.command(name)))
-      .argument("<board>", "pico, microbit or posix")
+      .argument("<board>", "pico, pico-capture, microbit or posix")
       .addOption(new Option("--runtime <kind>", "how the module runs (default: the board's)").choices(["wasm3", "aot"]))
       .option("--lean", "leave out the file volume and the page counters")
       .option("--set <name=value>", "a setting of the board, such as printer=parallel; may be repeated", repeated);

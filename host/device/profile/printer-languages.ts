@@ -73,7 +73,8 @@ export function* printerLanguageProblems(profile: Profile): Generator<Problem> {
     yield ["variables.PRINTERLANGUAGE.choices", `${choice} is not among printerLanguages`];
   for (const [language, { settings = {} }] of Object.entries(printerLanguages)) {
     const shipped = SHIPPED_PRINTER_LANGUAGES[language];
-    if (BUILT_IN_CHOICES.includes(language)) yield [`printerLanguages.${language}`, "is built in, and takes no entry"];
+    if (language === "AUTO" || language === "RAW")
+      yield [`printerLanguages.${language}`, "is built in, and takes no entry"];
     if (!shipped && !choices.includes(language))
       yield [`printerLanguages.${language}`, "must also be among the choices of variables.PRINTERLANGUAGE"];
     for (const [name, setting] of Object.entries(settings)) {

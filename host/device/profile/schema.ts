@@ -182,7 +182,9 @@ export const profileSchema = z.strictObject({
   printerLanguages: z
     .record(word, printerLanguage)
     .optional()
-    .describe("For a bridge: what each choice of PRINTERLANGUAGE sends, but for AUTO, RAW and PJL"),
+    .describe(
+      "For a bridge: what each choice of PRINTERLANGUAGE sends. An entry for PJL makes it put every document in PJL, with those settings",
+    ),
 });
 
 export type Profile = z.infer<typeof profileSchema>;

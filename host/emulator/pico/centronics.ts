@@ -33,6 +33,7 @@ type Stage = "idle" | "strobed" | "digesting" | "digested" | "acknowledging";
 export class CentronicsPort {
   readonly #pins: GPIOPin[];
   readonly #levels = new Map<number, boolean>();
+  readonly #unlisteners: (() => void)[];
   readonly #busyDue;
   readonly #stageOver;
   #state!: CentronicsState;
@@ -50,8 +51,13 @@ export class CentronicsPort {
     this.#pins = chip.gpio;
     this.#busyDue = clock.createAlarm(() => this.#stage === "strobed" && this.#enter("digesting"));
     this.#stageOver = clock.createAlarm(() => this.#enter(this.#stage === "acknowledging" ? "idle" : "digested"));
-    for (const pin of this.#pins.slice(DATA0, DATA0 + 8)) pin.addListener(() => this.#dataChanged());
-    this.#pins[STROBE]?.addListener(() => this.#strobeChanged());
+    this.#unlisteners = this.#pins
+      .slice(DATA0, STROBE + 1)
+      .map((pin) => pin.addListener(() => (pin.index === STROBE ? this.#strobeChanged() : this.#dataChanged())));
+  }
+
+  unplug(): void {
+    for (const unlisten of this.#unlisteners) unlisten();
   }
 
   change(state: CentronicsState): void {

@@ -63,6 +63,11 @@ export class PicoPrinter {
     this.#uart.transmit();
   }
 
+  /** Until the next boot, so that something else can be wired to the parallel port. */
+  unplug(): void {
+    this.#parallel.unplug();
+  }
+
   /** Call it for each boot. */
   attach(rp2040: Rp2040): void {
     this.#uart = attachUart(rp2040.chip, 1, {

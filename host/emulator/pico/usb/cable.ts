@@ -14,6 +14,8 @@ const DTR_AND_RTS = 3;
 export class UsbCable implements Cable {
   readonly replies: number[] = [];
   isHostReading = true;
+  /** Otherwise the port is opened by the first bytes sent. */
+  staysOpen = false;
   #unsent: Buffer = Buffer.alloc(0);
   #writing: Transfer | undefined;
   #reading: Transfer | undefined;
@@ -35,13 +37,14 @@ export class UsbCable implements Cable {
 
   /** As a program that closes the serial port. The next bytes sent open it again. */
   close(): void {
+    this.staysOpen = false;
     if (this.#reading) this.host.bus.cancel(this.#reading);
     this.#setOpen(false);
   }
 
   poll(): void {
     if (this.host.state !== "ready") this.#isOpen = false;
-    if (this.host.state !== "ready" || (!this.#isOpen && this.#unsent.length === 0)) return;
+    if (this.host.state !== "ready" || (!this.#isOpen && !this.staysOpen && this.#unsent.length === 0)) return;
     if (!this.#isOpen) this.#setOpen(true);
     if (!this.#writing && this.#unsent.length > 0) this.#write();
     if (!this.#reading && this.isHostReading) this.#read();
@@ -79,6 +82,8 @@ export class UsbCable implements Cable {
     this.#reading = transfer;
     transfer.onEnd = () => {
       this.#reading = undefined;
+      // The bytes of a read that is cancelled are not lost, since the board will not send them again.
+      if (transfer.outcome === "cancelled" && this.kind === "serial") this.replies.push(...transfer.data);
       if (transfer.outcome !== "done") return;
       if (transfer.packets.at(-1)?.length === 0) this.host.bus.complain("a reply ended with an empty packet");
       this.replies.push(...transfer.data);
