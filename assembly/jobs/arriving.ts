@@ -185,9 +185,11 @@ export function openJob(name: Span, first: i32, last: i32): void {
   selectPages(first, last);
   resetCurrent(keepsIdentity);
   notify(Event.JobStart, jobDepth, name);
+  const ports = subscribers(Ustatus.Job);
+  if (WITH_FAST_PATHS && ports === 0) return;
   beginJobStatus(ascii("START"), name);
   putJobId(jobId());
-  broadcast(subscribers(Ustatus.Job));
+  broadcast(ports);
 }
 
 export function hasRoomForJobEnd(): bool {

@@ -46,7 +46,7 @@ export function watchForCtrlD(language: Span): void {
 }
 
 export function isWatchingForCtrlD(): bool {
-  return WITH_PAGE_COUNTERS && content !== Content.Unwatched;
+  return content !== Content.Unwatched;
 }
 
 function takeComment(): void {

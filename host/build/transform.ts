@@ -1,7 +1,6 @@
 // AssemblyScript's strings are UTF-16 objects. This transform turns `ascii("ECHO")` into a span of static bytes and
 // `char("\n")` into a constant, so that the source can spell text as text.
 
-import { posix } from "node:path";
 import {
   CallExpression,
   EnumDeclaration,
@@ -14,6 +13,7 @@ import {
   VariableStatement,
 } from "assemblyscript";
 import { Transform } from "assemblyscript/transform";
+import { splitCondition } from "./conditions.js";
 
 /** The compiler's `CommonFlags.Const`, which exists in its declarations only. */
 const CONST_FLAG = 8;
@@ -25,7 +25,7 @@ function literalArgument(node: Node, functionName: string): string | undefined {
   return value;
 }
 
-function replaceNodes(parent: object, replacement: (node: Node) => Expression | undefined): void {
+function replaceNodes(parent: object, replacement: (node: Node) => Node | undefined): void {
   const fields = parent as Record<string, unknown>;
   for (const [key, child] of Object.entries(fields)) {
     if (!(child instanceof Node || Array.isArray(child))) continue;
@@ -33,6 +33,14 @@ function replaceNodes(parent: object, replacement: (node: Node) => Expression | 
     if (replaced) fields[key] = replaced;
     else replaceNodes(child, replacement);
   }
+}
+
+/** The same, from the inside out. */
+function rewriteNodes(parent: object, replacement: (node: Node) => Node | undefined): void {
+  replaceNodes(parent, (node) => {
+    rewriteNodes(node, replacement);
+    return replacement(node) ?? node;
+  });
 }
 
 function parseStatement(code: string, source: Source): Statement {
@@ -84,10 +92,10 @@ function foldConstants(source: Source): void {
   }
 }
 
-/** Folders that a build can leave out keep their text apart, so that it is left out with them. */
+/** What a build can leave out keeps its text apart, so that the text is left out with it. */
 function poolNameOf(source: Source): string {
-  const folder = posix.basename(posix.dirname(source.normalizedPath));
-  return folder === "filesystem" || folder === "pages" ? `__${folder}Text` : "__text";
+  const isOptional = /\/(filesystem\/|pages\/|postscript-end|power-save|translation)/.test(source.normalizedPath);
+  return isOptional ? "__optionalText" : "__text";
 }
 
 export default class AsciiTransform extends Transform {
@@ -97,5 +105,6 @@ export default class AsciiTransform extends Transform {
       replaceLiterals(sources.filter((source) => poolNameOf(source) === name) as [Source, ...Source[]], name);
     }
     for (const source of sources) foldConstants(source);
+    rewriteNodes(sources, splitCondition);
   }
 }
