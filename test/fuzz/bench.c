@@ -12,6 +12,10 @@ uint8_t *window;
 int32_t sink_room;
 bool holds_documents;
 int32_t last_pages;
+uint32_t failing_operations;
+int failing_block;
+void (*watch_print_data)(const uint8_t *data, size_t length);
+void (*watch_event)(pjl_event event, int32_t value);
 
 static uint8_t *memory;
 static int32_t raised[64];
@@ -38,13 +42,20 @@ static int32_t program(uint8_t *cells, const uint8_t *data, int32_t length) {
   return 0;
 }
 
+static int32_t take_print_data(const uint8_t *data, int32_t length) {
+  int32_t taken = length < sink_room ? length : sink_room;
+  if (watch_print_data) watch_print_data(data, (size_t)taken);
+  return taken;
+}
+
 int32_t pjl_backend_import(pjl_import function, const int32_t a[PJL_MAX_ARGUMENTS]) {
+  if ((failing_operations >> function & 1) && (failing_block < 0 || a[0] / BOARD_FLASH_BLOCK_SIZE == failing_block)) return 1;
   switch (function) {
     case PJL_IMPORT_writePrintData:
-      span(a[0], a[1]);
-      return a[1] < sink_room ? a[1] : sink_room;
+      return take_print_data(span(a[0], a[1]), a[1]);
     case PJL_IMPORT_onEvent:
       span(a[2], a[3]);
+      if (watch_event) watch_event((pjl_event)a[0], a[1]);
       if (a[0] == PJL_EVENT_STATUS_CHANGED) raised[raised_count++ % 64] = a[1] & ~PJL_STATUS_OFFLINE;
       if (a[0] == PJL_EVENT_DOCUMENT_END) last_pages = a[1];
       return a[0] == PJL_EVENT_DOCUMENT_END && holds_documents ? PJL_ANSWER_HOLD : PJL_ANSWER_CONTINUE;
@@ -67,6 +78,7 @@ bool power_on(const uint8_t *profile, size_t size) {
   memory = pjl_backend_load();
   sink_room = INT32_MAX;
   holds_documents = false;
+  failing_operations = 0;
   memcpy(span(CALL(profileAddress, 0), (int32_t)size), profile, size);
   if (CALL(start, (int32_t)size, PJL_MEMORY_SIZE, BOARD_FLASH_BLOCK_SIZE, BOARD_FLASH_BLOCK_COUNT, BOARD_FLASH_UNIT_SIZE) < 0) return false;
   window = span(CALL(windowAddress, 0), CALL(windowSize, 0));
@@ -79,14 +91,17 @@ int32_t put(const void *data, size_t length) {
   return (int32_t)count;
 }
 
+void mend_printer(void) {
+  if (!(CALL(activity, 0) & PJL_ACTIVITY_OFFLINE)) return;
+  CALL(clearStatus, raised[(raised_count - 1) % 64]);
+  CALL(pressKey, PJL_KEY_CONTINUE);
+}
+
 static void unblock(int round) {
   REQUIRE(round < PATIENCE);
   CALL(resume, 0);
   CALL(deliverSheet, 0);
-  if (CALL(activity, 0) & PJL_ACTIVITY_OFFLINE) {
-    CALL(clearStatus, raised[(raised_count - 1) % 64]);
-    CALL(pressKey, PJL_KEY_CONTINUE);
-  }
+  mend_printer();
   for (int port = 0; port < MAX_PORTS; port++) CALL(read, port, 256);
 }
 

@@ -3,12 +3,19 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cacheFolder } from "../../dist/host/firmware/third-party.js";
+import { cacheFolder } from "../../dist/host/firmware/cache.js";
 import { sentText } from "../../dist/host/harness/selection.js";
 import { buildFirmware, loadCases } from "../../dist/host/index.js";
 
 const SEEDS = {
-  stream: () => loadCases().map((testCase) => sentText(testCase).replaceAll("{dir}", "0:").slice(0, 1500)),
+  stream: () => [
+    ...loadCases().map((testCase) => sentText(testCase).replaceAll("{dir}", "0:").slice(0, 1500)),
+    // The known errand of stream.c, with each kind of event in the middle of it.
+    ...Array.from(
+      { length: 24 },
+      (_, event) => `\xff\x15\0${`${"x".repeat(40)}\xff${String.fromCharCode(event)}\x03`.repeat(9)}`,
+    ),
+  ],
   pages: () => [
     "\0\x1bE\x1b&l2x1s0O\x1b*b2W\f\f\x1b&f0Xa\x1b&f1X\x1b%0BPD;\x1b%0A!R!EXIT;text\r\n\f",
     "\x01) HP-PCL XL;2;0\nAC\xc1\x02\0\xf81\xc8\xc0\x01a\xfb\x01aDB",

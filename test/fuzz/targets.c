@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "bench.h"
+#include "stream.h"
 
 #define FEED_TEXT(text) feed_all(text, sizeof text - 1, 256)
-#define EVENT_MARK 0xff
 #define MISSING_COMMANDS_AT 12
 
 static const char WORKLOAD[] =
@@ -21,60 +21,6 @@ static const char WORKLOAD[] =
 static void power_on_fresh(void) {
   memset(flash, 0xff, FLASH_SIZE);
   REQUIRE(power_on(pjl_profile, PJL_PROFILE_SIZE));
-}
-
-// Every message starts with the prefix and ends with a form feed. A file's data may hold anything.
-static void read_and_check(int port, int capacity, size_t *position) {
-  if (CALL(activity, 0) & PJL_ACTIVITY_SENDING_FILE) position[0] = position[1] = SIZE_MAX;
-  for (int32_t count = CALL(read, port, capacity), index = 0; index < count && position[port] != SIZE_MAX; index++) {
-    if (position[port] < 5) REQUIRE(window[index] == (uint8_t) "@PJL "[position[port]]);
-    position[port] = window[index] == '\f' ? 0 : position[port] + 1;
-  }
-}
-
-static void act(uint8_t event, uint8_t value, int *port, size_t *position) {
-  static const int32_t codes[] = {10006, 10023, 11304, 15031, 30016, 30035, 35029, 40022};
-  switch (event % 20) {
-    case 0: *port = value & 1; break;
-    case 1: CALL(tick, value * value * 8); break;
-    case 2: CALL(endStream, *port); break;
-    case 3: CALL(formatSheet, value & 3, value >> 2); break;
-    case 4: CALL(deliverSheet, 0); break;
-    case 5: CALL(raiseStatus, codes[value & 7], value >> 6, put("FAULT", 5)); break;
-    case 6: CALL(clearStatus, codes[value & 7]); break;
-    case 7: CALL(pressKey, value & 3); break;
-    case 8: CALL(cancelJob, value & 1, value >> 1 & 3); break;
-    case 9: sink_room = value; break;
-    case 10: holds_documents = value & 1; CALL(resume, 0); break;
-    case 11: CALL(exitLanguage, 0); break;
-    case 12: CALL(declareBinary, value); break;
-    case 13: CALL(declarePartialPage, value & 1); CALL(resetLanguage, 0); break;
-    case 14: CALL(setFontCount, value & 15, value >> 4); break;
-    case 15: CALL(readSetting, value & 3, value >> 1); CALL(writeSetting, value & 3, value >> 1, put("7", 1)); break;
-    case 16: CALL(readFile, put("0:/a", 4), value, 256); break;
-    case 17: CALL(resetPort, *port); if (position[*port] != SIZE_MAX) position[*port] = 0; break;
-    default: read_and_check(value & 1, value, position); break;
-  }
-}
-
-// Bytes for the current port, in which EVENT_MARK and the two after it are an event.
-static void fuzz_stream(const uint8_t *data, size_t size) {
-  size_t position[2] = {0, 0};
-  int port = 0;
-  power_on_fresh();
-  for (size_t at = 0; at < size;) {
-    if (data[at] == EVENT_MARK && at + 2 < size) {
-      act(data[at + 1], data[at + 2], &port, position);
-      at += 3;
-      continue;
-    }
-    const uint8_t *mark = memchr(data + at + 1, EVENT_MARK, size - at - 1);
-    size_t length = (mark ? (size_t)(mark - data) : size) - at;
-    int32_t taken = CALL(feed, port, put(data + at, length));
-    if (CALL(activity, 0) & PJL_ACTIVITY_SENDING_FILE) position[0] = position[1] = SIZE_MAX;
-    at += taken > 0 ? (size_t)taken : length;
-  }
-  require_alive();
 }
 
 // The count must not depend on the chunks.
