@@ -18,7 +18,7 @@ export enum Event {
   JobStart = 1,
   /** EOJ. Value: the depth that remains. Text: its NAME. */
   JobEnd = 2,
-  /** No job is open any more: the outermost EOJ, a UEL outside JOB/EOJ, a timeout or the end of the stream. */
+  /** No job is open any more: the outermost EOJ, a UEL outside JOB/EOJ, Ctrl-D, a timeout or the end of the stream. */
   JobBoundary = 3,
   /** Every page before an EOJ is out. Value: pages printed. Text: the EOJ's NAME. */
   JobPrinted = 4,
@@ -42,7 +42,7 @@ export enum Event {
   StatusCleared = 13,
   /** A job that had fully arrived was cancelled. Value: how many of its oldest sheets the engine must drop. */
   JobCanceled = 14,
-  /** The arriving job was cancelled. Value: how many of its newest sheets the engine must drop. */
+  /** The arriving job was cancelled, or a JOB inside one that was. Value: how many of its newest sheets the engine must drop. */
   InputCanceled = 15,
   /** Value: a `StorageNotice`. */
   StorageNotice = 16,

@@ -258,10 +258,7 @@ export function clearStatus(code: i32): void {
   clearCondition(code);
 }
 
-/**
- * False if there is no such job. A file that is being downloaded is abandoned. With `ResourceCanceled`, bytes of it are
- * taken to be lost, so that its end is looked for rather than counted.
- */
+/** False if there is no such job. A file that is being downloaded is abandoned, and its end is looked for. */
 export function cancelJob(target: CancelTarget, result: JobResult): bool {
   if (result <= JobResult.Ok || result > JobResult.ResourceCanceled) return false;
   return target === CancelTarget.Oldest ? cancelOldest(result) : cancelInput(result);

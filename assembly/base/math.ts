@@ -16,3 +16,8 @@ export function clamp(value: i32, low: i32, high: i32): i32 {
 export function sum(left: i32, right: i32): i32 {
   return left + least(right, i32.MAX_VALUE - left);
 }
+
+/** Likewise, of two counts. */
+export function product(left: i32, right: i32): i32 {
+  return right !== 0 && left > i32.MAX_VALUE / right ? i32.MAX_VALUE : left * right;
+}

@@ -13,7 +13,7 @@ import { report, sender } from "../status/unsolicited";
 import { Option } from "../syntax/grammar";
 import { optionValue } from "../syntax/options";
 
-/** The port that is owed the reply to a STMSG. */
+/** The port that is owed the reply to a STMSG. It keeps the parser until then, so no new host can be on it. */
 let asker: Port | null = null;
 
 function containsTab(text: Span): bool {
@@ -47,10 +47,6 @@ export function runPanelMessage(command: Command): void {
     return;
   }
   show(Slot.Message, command === Command.StMsg ? Status.StatusMessage : Status.OperatorMessage, text, true);
-}
-
-export function forgetAsker(port: Port): void {
-  if (asker === port) asker = null;
 }
 
 /** Ends the message on the panel. */

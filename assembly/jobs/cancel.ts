@@ -2,7 +2,7 @@
 
 import { Event, JobResult } from "../abi";
 import { notify } from "../base/application";
-import { greatest, least, sum } from "../base/math";
+import { greatest, product, sum } from "../base/math";
 import { JobStage, jobId, jobName, jobStage, noteCanceledWork } from "./arriving";
 import { beginDropping, cancelReason, Fate, fate, noteInnerJob } from "./fate";
 import { announceCancel, arrivingSerial, batchAt, batchCount, nameOf, retireBatches } from "./flight";
@@ -17,9 +17,8 @@ function dropSheets(serial: i32, result: JobResult): i32 {
   for (let index = 0; index < batchCount; index++) {
     const batch = batchAt(index);
     if (batch.serial !== serial) continue;
-    const pagesOnSheet = batch.sides * batch.copies;
     sheets = sum(sheets, batch.sheets);
-    pages = sum(pages, least(batch.sheets, i32.MAX_VALUE / greatest(pagesOnSheet, 1)) * pagesOnSheet);
+    pages = sum(pages, product(batch.sheets, batch.sides * batch.copies));
     batch.sheets = 0;
     batch.printed = greatest(0, batch.printed - pages);
     if (sheets !== 0) batch.result = u8(result);

@@ -4,7 +4,7 @@
 //                             ^ kept
 //
 // Normal: all that is queued fits. Waiting: it does not, or a long reply is unfinished, and the parser stalls.
-// Discarding: the host read nothing for the grace period, so messages are dropped whole until the queue drains.
+// Given up: the host read nothing for the grace period, so messages are dropped whole until the queue drains.
 
 import { Code } from "../base/codes";
 import { reserve } from "../base/layout";

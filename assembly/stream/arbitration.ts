@@ -2,7 +2,6 @@
 
 import { sum } from "../base/math";
 import { isBridge } from "../base/profile";
-import { forgetAsker } from "../commands/attendance";
 import { forgetWorkOf, isAtBoundary, jobDepth } from "../jobs/arriving";
 import { Fate, fate, hasDroppedLongEnough, isCanceled, liftDoom, tickFate } from "../jobs/fate";
 import { forgetPort } from "../jobs/flight";
@@ -78,7 +77,6 @@ function forgetInputOf(port: i32): void {
 function forgetRepliesTo(port: i32): void {
   clearPort(portAt(port));
   forgetPort(port);
-  forgetAsker(portAt(port));
 }
 
 function seeHostOff(): void {

@@ -27,7 +27,7 @@ export function cancelInput(result: JobResult): bool {
   const isWanted = fate === Fate.Wanted;
   if (phase === Phase.FileData) {
     beginWork();
-    abandonFile(result === JobResult.ResourceCanceled);
+    abandonFile();
   }
   if (isWanted && jobStage !== JobStage.Begun && isOffline && isHostWaiting()) {
     doom(result, DOOR_PATIENCE_MS);

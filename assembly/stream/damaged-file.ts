@@ -1,6 +1,6 @@
-// File data of which some was lost on the wire. SIZE now reaches beyond the file's UEL, and the file may hold UELs of
-// its own. So what follows the latest UEL is held, in the line buffer, until the count or the host's silence shows
-// that this UEL was the last.
+// File data that was cancelled, because some was lost on the wire or so that its host may stop short. SIZE may now
+// reach beyond the file's UEL, and the file may hold UELs of its own. So what follows the latest UEL is held, in the
+// line buffer, until the count or the host's silence shows that this UEL was the last.
 
 import { profile } from "../base/profile";
 import { Field } from "../base/profile-format";

@@ -92,7 +92,7 @@ export enum Phase {
   Command,
   PrintData,
   FileData,
-  /** File data with a hole in it. */
+  /** File data that was cancelled, and may not all come. */
   DamagedFile,
   /** Between file data and its UEL. */
   FileTail,
@@ -220,11 +220,10 @@ function finishExit(): void {
   clearLine();
 }
 
-/** The rest of the file is still counted off, unless bytes of it are lost and so the count is wrong. */
-export function abandonFile(hasHole: bool): void {
+/** Its bytes may have been lost, or its host may stop short, so SIZE can no longer be trusted. */
+export function abandonFile(): void {
   if (!WITH_VOLUME) return;
   endFileData(false);
-  if (!hasHole) return;
   beginDamagedFile();
   phase = Phase.DamagedFile;
 }
@@ -276,7 +275,8 @@ function runAndFollow(text: Span, fault: Code): bool {
 }
 
 function isPaused(): bool {
-  return isHeld || isAwaitingKey || isWaiting(sender) || (isOffline && !tolerates(Tolerance.QueriesWhileOffline));
+  if (isOffline && (isAwaitingKey || !tolerates(Tolerance.QueriesWhileOffline))) return true;
+  return isHeld || (sender.length !== 0 && isWaiting(sender));
 }
 
 /** Returns whether the printer behind a bridge is owed nothing. */
@@ -389,7 +389,7 @@ function takeUndecided(cursor: i32): i32 {
 function offerToSink(data: Span): i32 {
   const taken = deliver(data);
   if (countedBytes !== 0) countedBytes -= taken;
-  if (isWatchingForCtrlD() && passesCtrlD(taken)) exitAt(Exit.CtrlD);
+  if (WITH_PAGE_COUNTERS && isWatchingForCtrlD() && passesCtrlD(taken)) exitAt(Exit.CtrlD);
   return startOf(data) + taken + (taken < lengthOf(data) ? SINK_FULL : 0);
 }
 
@@ -397,7 +397,7 @@ function takePrintData(cursor: i32, end: i32): i32 {
   if (countedBytes !== 0) return offerToSink(first(between(cursor, end), countedBytes));
   if (uelMatched === 0) {
     const data = between(cursor, findUel(cursor, end));
-    if (hasBytes(data)) return offerToSink(isWatchingForCtrlD() ? upToCtrlD(data) : data);
+    if (hasBytes(data)) return offerToSink(WITH_PAGE_COUNTERS && isWatchingForCtrlD() ? upToCtrlD(data) : data);
   }
   if (!continuesUel(byteAt(cursor))) {
     releaseAsData(takeUelPrefix());

@@ -55,9 +55,9 @@ describe("a connection", () => {
     const first = device.connect();
     first.write(pjl("JOB", "SET COPIES=9", 'STMSG DISPLAY="x"'));
     first.destroy();
+    const next = device.connect().end(pjl("INQUIRE COPIES"));
     device.pressKey(1);
-    await once(first, "close");
-    expect(await text(device.connect().end(pjl("INQUIRE COPIES")))).toBe("@PJL INQUIRE COPIES\r\n1\r\n\f");
+    expect(await text(next)).toBe("@PJL INQUIRE COPIES\r\n1\r\n\f");
   });
 
   test("gets the engine's exception", async () => {

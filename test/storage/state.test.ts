@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { packageFile } from "../../host/common/package-files.js";
-import { FileFlash } from "../../host/index.js";
+import { FileFlash, NorFlash } from "../../host/index.js";
 import { bytesOf, download, pjl } from "../support/device.js";
 import { micropjl, scratchFolder, startMicropjl, until } from "../support/processes.js";
-import { boot, contentsOf } from "./contents.js";
+import { boot, contentsOf, printPages } from "./contents.js";
 
 describe("the version 1 image", () => {
   const fixture = packageFile("test/fixtures/state-v1");
@@ -30,6 +30,22 @@ describe("the version 1 image", () => {
       files: { "0:\\fonts": "DIR", "0:\\fonts\\long": long, "0:\\note": "new" },
     });
     expect(readFileSync(join(state, "flash.img")).equals(readFileSync(join(fixture, "flash.img")))).toBe(true);
+  });
+
+  test("takes changes, and is whole after them", () => {
+    const content = readFileSync(join(fixture, "flash.img")).subarray(32);
+    const flash = new NorFlash({ blockSize: 1024, blockCount: content.length / 1024, unitSize: 4 }, content);
+    const before = contentsOf(boot(flash));
+    const printer = boot(flash);
+    printer.device.setSetting("COPIES", 7);
+    printer.play(download("0:\\note", "er", "FSAPPEND"));
+    printPages(printer, 1);
+    expect(contentsOf(boot(flash))).toEqual({
+      ...before,
+      settings: { ...before.settings, COPIES: 7 },
+      pages: 61,
+      files: { ...before.files, "0:\\note": "newer" },
+    });
   });
 
   test("can be read with nothing but docs/storage.md", () => {
