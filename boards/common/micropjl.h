@@ -66,7 +66,7 @@ size_t pjl_read(int port, uint8_t *data, size_t capacity);
 // The host has sent its last byte. Returns whether its input is wound up; if not, call it again later.
 bool pjl_end_stream(int port);
 
-// A new host has the port: forgets its USTATUS settings and unread replies.
+// A new host has the port: winds up the last one's input, and forgets its USTATUS settings and unread replies.
 void pjl_reset_port(int port);
 
 size_t pjl_queued_bytes(int port);

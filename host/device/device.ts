@@ -151,7 +151,7 @@ export class Device extends EventEmitter<DeviceEvents> implements DeviceCore {
     return this.#instance.call((wasm) => wasm.queuedBytes(this.portIndex(port)));
   }
 
-  /** Forgets the port's USTATUS settings and unread replies. */
+  /** A new host has the port: winds up the last one's input, and forgets its USTATUS settings and unread replies. */
   resetPort(port: PortName = 0): void {
     this.#run((wasm) => wasm.resetPort(this.portIndex(port)));
   }
