@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { UsageError } from "../common/errors.js";
 import { loadProfile } from "../device/profile/load.js";
+import { SHIPPED_PRINTER_LANGUAGES } from "../device/profile/printer-languages.js";
 import type { Profile, ProfileSource, VariableSpec } from "../device/profile/schema.js";
 import { type Board, isVariableSetting } from "./board.js";
 import { parseValue } from "./settings.js";
@@ -16,6 +17,19 @@ export interface BoardProfile {
 function meansTheSame(spec: VariableSpec, boardSpec: VariableSpec): boolean {
   const keepsBoardDefault = spec.choices?.includes(String(boardSpec.default)) ?? false;
   return keepsBoardDefault || parseValue(boardSpec, String(spec.default)) !== undefined;
+}
+
+/** The board's own printer languages, as far as they are about variables that the profile has. */
+function languagesAddedBy(own: Profile, variables: Profile["variables"]): Profile["printerLanguages"] {
+  const added = Object.entries(own.printerLanguages ?? {}).filter(
+    ([name]) => !(name in SHIPPED_PRINTER_LANGUAGES) && variables.PRINTERLANGUAGE?.choices?.includes(name),
+  );
+  return Object.fromEntries(
+    added.map(([name, language]) => {
+      const settings = Object.entries(language.settings ?? {}).filter(([variable]) => variable in variables);
+      return [name, { ...language, settings: Object.fromEntries(settings) }];
+    }),
+  );
 }
 
 function completed(board: Board, profile: Profile, own: Profile): BoardProfile {
@@ -34,7 +48,8 @@ function completed(board: Board, profile: Profile, own: Profile): BoardProfile {
     throw new UsageError(`${board.name}'s board.json names ${board.ports} ports, and its profile.json has fewer`);
   // The profile's own take the first places, so the board's last fill the rest.
   const ports = [...profile.ports, ...unused.slice(unused.length - lacking)];
-  return { profile: loadProfile({ ...profile, extends: undefined, variables, ports }), warnings };
+  const printerLanguages = { ...languagesAddedBy(own, variables), ...profile.printerLanguages };
+  return { profile: loadProfile({ ...profile, extends: undefined, variables, ports, printerLanguages }), warnings };
 }
 
 export function profileFor(board: Board, given: string | ProfileSource | undefined): BoardProfile {

@@ -1,9 +1,13 @@
 // The capture board, against models of hosts, and against the bridge's own parallel port.
 
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEVICE_ID, NIBBLE_MODE } from "../../host/emulator/pico-capture/ieee1284.js";
 import { IDLE } from "../../host/emulator/pico-capture/lines.js";
-import { buildFirmware, UEL } from "../../host/index.js";
+import { loadBoard } from "../../host/firmware/board.js";
+import { profileFor } from "../../host/firmware/board-profile.js";
+import { buildFirmware, Printer, UEL } from "../../host/index.js";
 import { pjl } from "../support/device.js";
 import { micropjl, readSpool, scratchFolder, startListening, until } from "../support/processes.js";
 import { randomBytes } from "../support/random.js";
@@ -42,6 +46,16 @@ function* pulseInit(lines) {
   yield 50_000;
   lines.setControl({ init: true });
 }
+
+test("another profile on the capture board still puts bare data in PJL", () => {
+  const { profile } = profileFor(loadBoard("pico-capture"), "laserjet4");
+  const printer = join(scratchFolder(), "usb");
+  const simulated = new Printer({ profile, printer });
+  simulated.device.feed(Buffer.from("text"));
+  simulated.device.endStream();
+  simulated.close();
+  expect(readFileSync(printer, "latin1")).toBe(`${UEL}${pjl("ENTER LANGUAGE=PCL")}text${UEL}`);
+});
 
 describeWith(["pico"], "an emulated capture board", () => {
   test.each([
