@@ -1,12 +1,8 @@
 #ifndef POSIX_BOARD_H
 #define POSIX_BOARD_H
 
+#include "die.h"
 #include "micropjl.h"
-
-#define EXIT_UNUSABLE 2
-
-// Prints one line and exits with EXIT_UNUSABLE.
-_Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 // The flash image in a state folder, which is created if need be. With NULL, flash in memory.
 const pjl_flash *file_flash_open(const char *folder);

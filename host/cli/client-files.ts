@@ -3,7 +3,9 @@
 import { statSync } from "node:fs";
 import { basename } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { pathname } from "../client/files.js";
+import { PjlError } from "../client/errors.js";
+import { type Files, pathname } from "../client/files.js";
+import type { FileEntry } from "../client/replies.js";
 import { visible } from "../common/text.js";
 import { type ClientFlags, withClient } from "./client.js";
 import { isRegularFile, readBytes, requireReadable, requireSevenBits } from "./inputs.js";
@@ -11,10 +13,21 @@ import { Progress } from "./progress.js";
 import { saveWhole } from "./saving.js";
 import { print, printBytes, printJson } from "./terminal.js";
 
+/** Printers list a file as empty, or refuse to; only then is it asked whether the path is one. */
+async function entriesAt(files: Files, path: string, signal: AbortSignal): Promise<FileEntry[]> {
+  const listing = files.list(path, { signal });
+  const listed = await listing.catch((error: unknown) => {
+    if (error instanceof PjlError && error.code !== undefined) return [];
+    throw error;
+  });
+  if (listed.length > 0) return listed;
+  const entry = await files.stat(path, { signal });
+  return entry?.type === "file" ? [entry] : listing;
+}
+
 export function ls(target: string, path: string, flags: ClientFlags): Promise<void> {
   return withClient(target, flags, async ({ files }, signal) => {
-    const entry = await files.stat(path, { signal });
-    const entries = entry?.type === "file" ? [entry] : await files.list(path, { signal });
+    const entries = await entriesAt(files, path, signal);
     entries.sort((left, right) => left.name.localeCompare(right.name));
     if (flags.json) return printJson(entries);
     for (const { name, type, size = "?" } of entries)

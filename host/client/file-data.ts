@@ -2,6 +2,7 @@
 // command prints them, and one that goes by the manual prints whatever follows a UEL among them.
 
 import { randomBytes } from "node:crypto";
+import { Code } from "../../assembly/base/codes.js";
 import { reasonOf, UsageError } from "../common/errors.js";
 import { UEL } from "../common/text.js";
 import { line, OPENING, quoted, wholeNumber } from "./lines.js";
@@ -36,24 +37,24 @@ export class Trial {
     const markers = [session.newMarker(), session.newMarker()];
     const data = markers.map((marker) => marker.line + line("")).join(UEL);
     this.#deletion = `FSDELETE NAME=${quoted(name)}`;
-    this.#request = new Request(dataHeader(command, name, data.length) + data + OPENING + line(this.#deletion));
+    this.#request = new Request(dataHeader(command, name, data.length) + data + OPENING);
     this.#markers = markers.map(({ serial }) => serial);
   }
 
-  /** Within `Session.exclusively`. */
+  /** Within `Reporting.verbosely`. */
   async run(options: CallOptions): Promise<DataEnd> {
     const { session } = this;
     const heard = (): boolean[] => this.#markers.map((marker) => session.inbox.hasHeard(marker));
     if (!session.habits.marksWith) return null;
     try {
-      await session.exchange([this.#request], options);
+      await session.exchange([this.#request, Request.of(this.#deletion)], options);
     } catch (error) {
       // To a printer that closes after one answer, that marker was the answer.
       if (!session.link.isEnded || !heard().includes(true)) throw error;
       await session.ask(this.#deletion, options);
     }
     const [isRunAtOnce, isRunAfterUel] = heard();
-    if (isRunAtOnce) return null;
+    if (isRunAtOnce || this.#request.codes.includes(Code.UnknownCommand)) return null;
     return isRunAfterUel ? "uel" : "size";
   }
 }
@@ -107,5 +108,5 @@ export async function sendFileData(session: Session, transfer: Transfer, options
     if (error !== options.signal?.reason) throw Object.assign(error, { message });
     throw Object.assign(new Error(message, { cause: error }), { name: error.name });
   }
-  await session.finishData(options);
+  await link.write(OPENING, options);
 }

@@ -3,6 +3,7 @@
 import { buffer } from "node:stream/consumers";
 import { Code } from "../../assembly/base/codes.js";
 import { UsageError } from "../common/errors.js";
+import type { AskOptions } from "./conversation.js";
 import { PjlError } from "./errors.js";
 import {
   type DataEnd,
@@ -20,7 +21,7 @@ import { DEFAULT_JOB_TIMEOUT_MS } from "./printing.js";
 import type { FileEntry, Reply } from "./replies.js";
 import type { Reporting } from "./reporting.js";
 import { type Outcome, Request } from "./request.js";
-import type { AskOptions, Session } from "./session.js";
+import type { Session } from "./session.js";
 import { type ByteSource, chunksOf } from "./source.js";
 
 const UPLOAD_PART = 32 * 1024;
@@ -75,8 +76,15 @@ function answerOf<Type extends Reply["type"]>(
   throw new Unsupported(`the printer ${verb} ${command}; it may have no file system`);
 }
 
-function isMissing(error: unknown): boolean {
-  return error instanceof PjlError && error.code === Code.NoSuchFile;
+function entryOf(outcome: Outcome, path: string): FileEntry {
+  const [entry] = answerOf(outcome, "FSQUERY", path, "files").entries;
+  if (!entry) throw new PjlError(`${path}: the answer to FSQUERY was damaged`);
+  return entry;
+}
+
+function keepIfUnsupported(error: unknown): Unsupported {
+  if (error instanceof Unsupported) return error;
+  throw error;
 }
 
 export class Files {
@@ -102,11 +110,9 @@ export class Files {
       known = all.size;
       const outcome = await this.#ask(`${named("FSDIRLIST", path)} ENTRY=${next} COUNT=${LISTING_PART}`, options);
       const [reply] = outcome.replies;
-      if (
-        reply?.type === "fileError" &&
-        (reply.code === END_OF_DIRECTORY || (next > 1 && reply.code < Code.VolumeDamaged))
-      )
-        break;
+      const code = reply?.type === "fileError" ? reply.code : undefined;
+      // Some printers take an ENTRY past the end for a fault.
+      if (code === END_OF_DIRECTORY || (next > 1 && code !== undefined && code < Code.VolumeDamaged)) break;
       const { entries } = answerOf(outcome, "FSDIRLIST", path, "files");
       for (const entry of entries) all.set(entry.name, entry);
       if (all.size === known && entries.length >= LISTING_PART)
@@ -158,13 +164,17 @@ export class Files {
       sent += count;
       options.onProgress?.(sent, size);
     };
+    let check: Outcome | undefined;
     for (const [index, piece] of pieces.entries()) {
       const header = dataHeader(index === 0 ? command : "FSAPPEND", name, piece.size);
-      await this.reporting.checked(path, options, () =>
-        sendFileData(this.session, { ...piece, header, idleSeconds, onSent }, patient),
-      );
+      check = await this.reporting.checked(path, options, async () => {
+        const query = Request.of(named("FSQUERY", path), true);
+        await sendFileData(this.session, { ...piece, header, idleSeconds, onSent }, patient);
+        await this.session.exchange([query], patient);
+        return query.outcome;
+      });
     }
-    if ((await this.stat(path, options))?.size !== size + (options.append ? sizeBefore : 0))
+    if ((await this.#stat(path, options, check))?.size !== size + (options.append ? sizeBefore : 0))
       throw new PjlError(`${path}: the printer did not store it`);
   }
 
@@ -189,7 +199,7 @@ export class Files {
     for (const place of [`${folder}mpjl.none\\`, folder]) {
       if (this.#dataEnds.get(command)) break;
       const trial = (): Promise<DataEnd> => new Trial(this.session, command, place).run(options);
-      this.#dataEnds.set(command, await this.session.exclusively(options, trial));
+      this.#dataEnds.set(command, await this.reporting.verbosely(options, trial));
     }
     return this.#dataEnds.get(command) ?? null;
   }
@@ -198,33 +208,28 @@ export class Files {
     return this.session.exclusively(options, () => this.session.ask(command, options));
   }
 
-  /** `asked` is an FSQUERY that has been sent already. */
+  /** `asked` is what came in time for an FSQUERY that has been sent already. */
   async #stat(path: string, options: CallOptions, asked?: Outcome): Promise<FileEntry | null> {
-    const { inbox } = this.session;
-    const query = async (isImpatient: boolean, outcome?: Outcome): Promise<FileEntry | null> => {
-      const answer = outcome ?? (await this.#ask(named("FSQUERY", path), { ...options, isImpatient }));
-      const [entry] = answerOf(answer, "FSQUERY", path, "files").entries;
-      if (!entry) throw new PjlError(`${path}: the answer to FSQUERY was damaged`);
-      return entry;
-    };
     try {
-      try {
-        if (!this.#lacksQuery) return await query(!inbox.answered.has("FSQUERY"), asked?.replies[0] && asked);
-      } catch (error) {
-        if (!(error instanceof Unsupported)) throw error;
-        const entry = await this.#findInFolder(path, options).catch((second: unknown) => {
-          if (!(second instanceof Unsupported)) throw second;
-          // The answer may only have been late.
-          return inbox.isDisordered ? query(false) : Promise.reject(error);
-        });
-        this.#lacksQuery = !inbox.isDisordered;
-        return entry;
-      }
-      return await this.#findInFolder(path, options);
+      if (asked?.replies[0] && asked.replies[0].type !== "unsupported") return entryOf(asked, path);
+      return await (this.#lacksQuery ? this.#findInFolder(path, options) : this.#queryOrFind(path, options));
     } catch (error) {
-      if (isMissing(error)) return null;
+      if (error instanceof PjlError && error.code === Code.NoSuchFile) return null;
       throw error;
     }
+  }
+
+  async #queryOrFind(path: string, options: CallOptions): Promise<FileEntry | null> {
+    const { inbox } = this.session;
+    const query = async (isImpatient: boolean): Promise<FileEntry> =>
+      entryOf(await this.#ask(named("FSQUERY", path), { ...options, isImpatient }), path);
+    const entry = await query(!inbox.answered.has("FSQUERY")).catch(keepIfUnsupported);
+    if (!(entry instanceof Unsupported)) return entry;
+    const listed = await this.#findInFolder(path, options).catch(keepIfUnsupported);
+    // The answer may only have been late.
+    if (listed instanceof Unsupported) return inbox.isDisordered ? query(false) : Promise.reject(entry);
+    this.#lacksQuery = true;
+    return listed;
   }
 
   async #findInFolder(path: string, options: CallOptions): Promise<FileEntry | null> {
@@ -266,6 +271,7 @@ export class Files {
       if (command === "FSDOWNLOAD" && error instanceof PjlError && error.code === Code.FlashFailed) return null;
       throw error;
     });
+    if (before?.type === "directory") throw new PjlError(path, Code.IsDirectory);
     if (!(await this.dataEnd(command, path, options)))
       throw new PjlError(`${path}: the printer does not support ${command}, so nothing was sent`);
     return { sizeBefore: before?.size ?? 0, idleSeconds: Number(timeout.replies[0]?.lines[0]) || undefined };

@@ -10,6 +10,7 @@ import { Request } from "./request.js";
 /** Makes a printer let go of a reply that it holds until the next command, or until a UEL. */
 export const NUDGE = line("") + OPENING;
 export const MAX_RESENDS = 4;
+const SLOW_ANSWER_MS = 1000;
 
 export interface Habits {
   /** The command that brings a word back, and so marks a place among the replies. There may be none. */
@@ -35,23 +36,31 @@ class Meeting {
 
   async learn(): Promise<Habits> {
     const echo = this.inbox.newMarker();
-    if (await this.#isPrompt(OPENING, "ECHO", echo)) return { ...USUAL_HABITS };
+    if (await this.#isPrompt("ECHO", echo)) return { ...USUAL_HABITS };
     let marksWith: Habits["marksWith"];
     try {
       marksWith = await this.#findMarking(echo);
-      const holdsReplies = !marksWith || !(await this.#isPrompt(OPENING, marksWith, this.inbox.newMarker()));
+      if (!marksWith)
+        return { marksWith, holdsReplies: true, closesAfterAnswer: this.link.isEnded && this.link.canRedial };
+      const holdsReplies = !(await this.#isPrompt(marksWith, this.inbox.newMarker()));
       return { ...USUAL_HABITS, marksWith, holdsReplies };
     } catch (error) {
       if (!this.link.isEnded || !this.link.canRedial) throw error;
-      return marksWith ? { marksWith, holdsReplies: true, closesAfterAnswer: true } : this.#waitWithoutUel(echo);
+      await this.link.redial(this.options.signal);
+      if (!marksWith) return this.#waitWithoutUel();
+      // Here a slow printer would take harm from a nudge, so it is given longer to show that it needs none.
+      const marker = this.inbox.newMarker();
+      const wait = { ...this.options, what: "an answer", timeoutMs: Math.min(this.link.timeoutMs, SLOW_ANSWER_MS) };
+      const isPrompt = await this.#isPrompt(marksWith, marker);
+      const holdsReplies = !isPrompt && !(await this.link.within(() => this.inbox.hasHeard(marker), wait));
+      return { marksWith, holdsReplies, closesAfterAnswer: true };
     }
   }
 
   /** The printer has closed the connection at the UEL, before its answer was ready. */
-  async #waitWithoutUel(echo: number): Promise<Habits> {
+  async #waitWithoutUel(): Promise<Habits> {
     const { link, inbox } = this;
-    await link.redial(this.options.signal);
-    const inquiry = inbox.newMarker();
+    const [echo, inquiry] = [inbox.newMarker(), inbox.newMarker()];
     const questions = line(`ECHO ${inbox.wordOf(echo)}`) + line(`INQUIRE ${inbox.wordOf(inquiry)}`);
     await link.write(OPENING + questions, this.options);
     await link.until(() => inbox.hasPassed(echo), { ...this.options, what: "an answer to ECHO" });
@@ -63,11 +72,11 @@ class Meeting {
   }
 
   /** Whether the marker comes back with nothing sent behind it. */
-  async #isPrompt(before: string, command: string, marker: number): Promise<boolean> {
+  async #isPrompt(command: string, marker: number): Promise<boolean> {
     const { link, inbox } = this;
     for (let tries = 0; tries <= MAX_RESENDS; tries++) {
       const { overflows } = inbox;
-      await link.write((tries === 0 ? before : "") + line(`${command} ${inbox.wordOf(marker)}`), this.options);
+      await link.write((tries === 0 ? OPENING : "") + line(`${command} ${inbox.wordOf(marker)}`), this.options);
       await this.#moment(() => inbox.hasHeard(marker) || inbox.overflows > overflows);
       if (link.isLoopedBack) throw new LinkError(link.likelyCause);
       if (inbox.hasHeard(marker) || inbox.overflows === overflows) return inbox.hasHeard(marker);
@@ -94,6 +103,7 @@ class Meeting {
         await link.until(() => hasAnswered() || inbox.overflows > overflows, {
           ...this.options,
           what: "an answer to ECHO",
+          progress: () => inbox.replyBytes,
         });
       }
       await this.#moment(() => (inbox.hasHeard(echo) && inquiry.replies.length > 0) || link.isEnded);

@@ -1,5 +1,6 @@
 // A stream to a device, on which nothing waits for ever and every failure names its likely cause.
 
+import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { type CancelTimer, type Clock, systemClock } from "../common/clock.js";
 import { reasonOf, UsageError } from "../common/errors.js";
@@ -80,6 +81,11 @@ export class Link {
 
   static async open(target: Target, options: LinkOptions = {}): Promise<Link> {
     return new Link(await openTarget(target, options), target, options);
+  }
+
+  /** A network printer that has closed the connection in good order can be called again. */
+  get isLost(): boolean {
+    return this.failure !== undefined && !(this.isEnded && this.canRedial);
   }
 
   get isLoopedBack(): boolean {
@@ -202,7 +208,15 @@ export class Link {
         lastProgress = progress?.();
         cancelTimer?.();
         const limitMs = Math.min(timeoutMs + Math.max(0, this.#drainedAt - this.clock.now()), 2 ** 31 - 1);
-        cancelTimer = this.clock.after(limitMs, () => settle(this.#timeoutError(what, timeoutMs)));
+        let immediate: NodeJS.Immediate | undefined;
+        const cancel = this.clock.after(limitMs, () => {
+          // If this process was held up, the answer may be here and only not read yet.
+          immediate = setImmediate(() => settle(this.#timeoutError(what, timeoutMs)));
+        });
+        cancelTimer = () => {
+          cancel();
+          clearImmediate(immediate);
+        };
       };
       const look = (): void => {
         if (isDone()) settle();
@@ -238,15 +252,22 @@ export class Link {
 
   async close(): Promise<void> {
     const stream = this.#stream;
-    if (!this.isCable && !this.failure) {
-      stream.end();
-      await this.within(() => this.failure !== undefined, {
-        what: "the device to close",
-        timeoutMs: PARTING_PATIENCE_MS,
-      });
+    const endsInOrder = !this.isCable && !this.failure;
+    if (endsInOrder) {
+      stream.end(() => this.notify());
+      // The system delivers what a socket has taken, so there the device's own close is not waited for.
+      const isDone = (): boolean => this.failure !== undefined || (this.canRedial && stream.writableFinished);
+      await this.within(isDone, { what: "the device to close", timeoutMs: PARTING_PATIENCE_MS });
     }
+    const lingers = endsInOrder && !this.failure && stream.writableFinished && stream instanceof Socket;
     this.fail("the connection is closed");
     this.isEnded = false;
+    if (lingers) {
+      // Closed now, it would answer a last reply with a reset.
+      stream.unref();
+      this.clock.after(PARTING_PATIENCE_MS, () => stream.destroy(), true);
+      return;
+    }
     const closed = stream.closed || !this.isCable ? undefined : new Promise((done) => stream.once("close", done));
     stream.destroy();
     await closed;
@@ -259,7 +280,7 @@ export class Link {
   #listen(stream: Duplex): void {
     const on = <T>(event: string, listener: (value: T) => void): void =>
       void stream.on(event, (value) => stream === this.#stream && listener(value));
-    on("data", (bytes: Buffer) => this.#receive(bytes));
+    on("data", (bytes: Buffer) => this.failure ?? this.#receive(bytes));
     on("error", (error) => this.fail(`the connection was lost: ${reasonOf(error)}`));
     on("end", () => this.#end());
     on("close", () => this.fail("the device closed the connection"));

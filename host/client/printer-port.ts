@@ -159,7 +159,8 @@ export async function openPrinterPort(path: string, isReadable: boolean): Promis
 function describe(idFile: string): string {
   const id = existsSync(idFile) ? readFileSync(idFile, "latin1") : "";
   const field = (names: string): string | undefined => new RegExp(`(?:^|;)\\s*(?:${names}):([^;]*)`).exec(id)?.[1];
-  return [field("MFG|MANUFACTURER"), field("MDL|MODEL")].filter(Boolean).join(" ");
+  const [maker = "", model = ""] = [field("MFG|MANUFACTURER"), field("MDL|MODEL")];
+  return (model.startsWith(maker) ? model : `${maker} ${model}`).trim();
 }
 
 export function listPrinterPorts(root = "/"): (SerialPortInfo & { kind: "usb" | "parallel" })[] {

@@ -3,6 +3,7 @@
 import type { CancelTimer } from "../common/clock.js";
 import { reasonOf, UsageError } from "../common/errors.js";
 import { UEL } from "../common/text.js";
+import type { Marker } from "./conversation.js";
 import { JobError } from "./errors.js";
 import { MAX_RESENDS, NUDGE } from "./habits.js";
 import { JobEditor } from "./job-editor.js";
@@ -10,7 +11,7 @@ import { JobWatch } from "./job-watch.js";
 import { assignment, keyword, line, OPENING, quoted, type Value, wholeNumber } from "./lines.js";
 import { type CallOptions, type Link, MOMENT_MS, PARTING_PATIENCE_MS, type Wait } from "./link.js";
 import type { Reporting } from "./reporting.js";
-import type { Marker, Session } from "./session.js";
+import type { Session } from "./session.js";
 import { type ByteSource, chunksOf } from "./source.js";
 
 /** How long a job or a file may make no progress. Someone may have to load paper. */

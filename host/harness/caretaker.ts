@@ -79,8 +79,7 @@ export class Caretaker {
   /** `sent` is as much of the case as was played. Throws if something could not be put back. */
   async restore(sent: string, hasPassed: boolean): Promise<void> {
     const { client, link } = this;
-    // A connection that has closed has closed its jobs.
-    if (!link.isEnded) await writeCommands(link, ["USTATUSOFF", ...Array(openJobsAfter(sent, hasPassed)).fill("EOJ")]);
+    await writeCommands(link, ["USTATUSOFF", ...Array(openJobsAfter(sent, hasPassed)).fill("EOJ")]);
     await client.send([""]);
     const steps = [
       () => this.#restoreDefaults(),

@@ -197,9 +197,7 @@ export class Harness {
       return { id, rule, status: "passed", ms: elapsed() };
     } catch (error) {
       if (error instanceof Unfit) return { id, rule, status: "skipped", message: error.message, ms: elapsed() };
-      // A printer that hangs up after a job is called again.
-      const isLost = this.link.failure && !(this.link.isEnded && this.link.canRedial);
-      if (isLost || !(error instanceof Mismatch || error instanceof PjlError)) throw error;
+      if (this.link.isLost || !(error instanceof Mismatch || error instanceof PjlError)) throw error;
       const isBinding = !isOwnChoice || (this.options.ownChoices ?? this.survey.model.startsWith("micropjl"));
       const texts = error instanceof Mismatch && {
         sent: error.sent,

@@ -16,10 +16,12 @@ export async function readReadyText(client: PjlClient): Promise<string | undefin
   return texts.find((text) => text !== undefined);
 }
 
-/** Sends it as it is. The client's next call shows that it has been read. */
-export function writeCommands(link: Link, commands: string[]): Promise<void> {
+/** Sends it as it is. The client's next call shows that it has been read, or connects again. */
+export async function writeCommands(link: Link, commands: string[]): Promise<void> {
   const lines = commands.map((command) => `@PJL ${command}\r\n`).join("");
-  return link.write(Buffer.from(OPENING + lines + UEL, "latin1"));
+  await link.write(Buffer.from(OPENING + lines + UEL, "latin1")).catch((error: unknown) => {
+    if (!link.isEnded) throw error;
+  });
 }
 
 /** The device's own text is not set as a host's would be, since it may follow the panel's language. */

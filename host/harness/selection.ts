@@ -27,6 +27,7 @@ export interface Survey {
 const WIRE_ACTIONS = ["wait", "key", "burst"];
 const MAX_WIRE_WAIT_SECONDS = 10;
 const FILE_DATA = /(@PJL\s+FS(?:DOWNLOAD|APPEND)\s+FORMAT:BINARY\s+SIZE=(\d+)[^\n]*\n)/i;
+const STRAY_WRITE = /^@PJL\s+FS(DOWNLOAD|APPEND|MKDIR|DELETE)\b.*NAME\s*=\s*"(?!\{dir\})/i;
 
 export function allText({ steps }: Case): string {
   return steps.map((step) => ("text" in step ? step.text : "")).join("");
@@ -136,6 +137,8 @@ export function whySkipped(testCase: Case, survey: Survey, allowed: readonly Per
   if (missing.length > 0) return `it needs --allow ${missing.join(",")}`;
   const lacking = commandsNeededBy(testCase).find((command) => survey.missingCommands?.includes(command));
   if (lacking) return `the device lacks ${lacking}`;
+  if (testCase.isShipped && !meets(survey, "micropjl") && linesSentBy(testCase).some((line) => STRAY_WRITE.test(line)))
+    return "a lenient device could write outside the case's directory";
   if (survey.countsFileData === false && hasUelInFileData(sentText(testCase)))
     return "the device would print what follows a UEL in a file";
   if (permissions.includes("files") && isGuarded("DISKLOCK", "OFF")) return "DISKLOCK is on";

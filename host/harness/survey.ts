@@ -7,8 +7,7 @@ import { type CallOptions, MOMENT_MS } from "../client/link.js";
 import type { Reply } from "../client/replies.js";
 import type { Outcome } from "../client/request.js";
 import type { Session } from "../client/session.js";
-import { UEL } from "../common/text.js";
-import { readReadyText, restoreReadyText } from "./ready-text.js";
+import { readReadyText, restoreReadyText, writeCommands } from "./ready-text.js";
 import type { Permission, Survey } from "./selection.js";
 
 export const BLANK_SURVEY: Survey = { model: "", config: {}, variables: {}, volumes: [], display: "" };
@@ -57,7 +56,7 @@ class Surveyor {
     await this.#tryQueries({ ...QUERIES, ...(hasVolume && FILE_QUERIES) });
     if (unknown && isRefused(unknown)) await this.#askAboutCommands();
     else await this.#tryPanel();
-    if (!survey.reportsFaults) await this.#tryJobs(survey);
+    if (!survey.reportsFaults) await this.#orElse(this.#tryJobs(survey), undefined);
     if (this.allowed.includes("files")) survey.countsFileData = await this.#tryFileData(hasVolume);
     return { ...survey, missingCommands: [...this.#missing] };
   }
@@ -67,7 +66,7 @@ class Surveyor {
     try {
       return await answer;
     } catch (error) {
-      if (error instanceof PjlError && !this.session.link.failure) return fallback;
+      if (error instanceof PjlError && !this.session.link.isLost) return fallback;
       throw error;
     }
   }
@@ -106,7 +105,11 @@ class Surveyor {
     session.inbox.listeners.add(listen);
     try {
       await client.send(["USTATUS JOB=ON", "USTATUS TIMED=5", "JOB", "EOJ"], options);
-      await session.link.within(() => heard.has("jobStatus"), { ...options, what: "START", timeoutMs: MOMENT_MS });
+      await session.link.within(() => heard.has("jobStatus") || session.link.isEnded, {
+        ...options,
+        what: "START",
+        timeoutMs: MOMENT_MS,
+      });
     } finally {
       session.inbox.listeners.delete(listen);
       await client.send(["USTATUSOFF"]);
@@ -124,7 +127,7 @@ class Surveyor {
     if (this.#missing.has("INQUIRE")) return false;
     const other = (await client.inquire("COPIES")) === "7" ? "8" : "7";
     const [, , afterJob] = await client.send([`SET COPIES=${other}`, "JOB", "INQUIRE COPIES", "EOJ"]);
-    await session.link.write(`${UEL}@PJL JOB\r\n@PJL SET COPIES=${other}\r\n`);
+    await writeCommands(session.link, ["JOB", `SET COPIES=${other}`]);
     const [afterUel] = await client.send(["INQUIRE COPIES", "EOJ"]);
     const copiesIn = (outcome?: Outcome): string | undefined => outcome?.replies[0]?.lines[0]?.trim();
     return copiesIn(afterJob) !== other || copiesIn(afterUel) === other;

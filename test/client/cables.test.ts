@@ -174,6 +174,18 @@ describe("a printer's device", () => {
     expect([taken, port.obstacle]).toEqual(["abcdefg", undefined]);
   });
 
+  test("is not closed while the driver still has its last write", async () => {
+    let [isBusy, isClosed] = [true, false];
+    const write = async () => (isBusy ? failure("EAGAIN") : 0);
+    const { port, clock } = portWith({ write, close: async () => (isClosed = true) });
+    port.destroy();
+    await pass(clock, 100);
+    expect(isClosed).toBe(false);
+    isBusy = false;
+    await pass(clock, 50);
+    expect(isClosed).toBe(true);
+  });
+
   test("is read past an empty packet and a refusal", async () => {
     const reads = [async () => 0, () => failure("EIO"), async (into) => into.write("reply")];
     const { port, clock } = portWith({ read: (into) => (reads.shift() ?? (() => failure("EAGAIN")))(into) });

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { Duplex } from "node:stream";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { Device, JobError, ManualClock, PjlClient, Simulator, UEL, UsageError } from "../../host/index.js";
+import { Device, JobError, ManualClock, PjlClient, Printer, Simulator, UEL, UsageError } from "../../host/index.js";
 import { bytesOf, pjl } from "../support/device.js";
 import { until } from "../support/processes.js";
 import { randomBytes } from "../support/random.js";
@@ -114,6 +114,13 @@ describe("queries", () => {
     }
     expect(lines).toEqual([]);
   });
+});
+
+test("a device that follows the manual is never waited for, not even when it gives no answer", async () => {
+  const client = await clientOf(new Printer({ profile: "laserjet4" }), { clock: new ManualClock() });
+  await expect(client.files.stat("a")).rejects.toThrow("no file system");
+  await expect(client.query("INQUIRE 5")).rejects.toThrow("no answer");
+  expect([await client.id(), (await client.print("a\f")).confirmed]).toEqual(["LASERJET 4", true]);
 });
 
 describe("a device that misbehaves", () => {

@@ -14,6 +14,7 @@ const COMBINED = [
   "holdsUntilNext+noFormFeed+endHasJobName",
   "holdsUntilUel+noJob+uelBeforeReply",
   "closesAfterAnswer+holdsUntilUel",
+  "closesAfterAnswer+noEcho+noInquire",
   "closesAfterAnswer+outOfOrder+halfReply",
   "closesAfterJob+slowToWake+lfOnly",
 ];
@@ -108,6 +109,7 @@ describe.concurrent("the harness", () => {
     const report = await run("byTheManual", context);
     context.expect(resultOf(report, "25006: unknown option").status).toBe("failed");
     context.expect(resultOf(report, "SET does not outlive its job").status).toBe("passed");
+    context.expect(reasons(report)).toContain("a lenient device could write outside the case's directory");
     context.expect(reasons(report)).toContain("the device would print what follows a UEL in a file");
   });
 

@@ -81,6 +81,15 @@ describe("a faulty device fails the right case", () => {
   });
 });
 
+test("a command that a device says it lacks skips its cases", async () => {
+  const profile = { extends: "generic", missingCommands: ["JOB", "EOJ", "RESET", "FSAPPEND", "STMSG"] };
+  const printer = new Printer({ profile });
+  const report = await runSuite(printer, { cases: quickCases, allow: ["files", "operator"] });
+  expect([idsWith(report, "failed"), printer.documents]).toEqual([[], []]);
+  for (const command of ["JOB", "RESET", "FSAPPEND", "STMSG"])
+    expect(report.cases.map(({ message }) => message)).toContain(`the device lacks ${command}`);
+});
+
 describe("the device is looked after", () => {
   test.each(["generic", "laserjet4"])(
     "by default a strict %s uses no paper, writes nothing and stays online",
@@ -227,9 +236,12 @@ describeWith(["pty", "c"], "the posix board", () => {
     const { host, device } = await cable();
     const board = start((await buildFirmware("posix")).image, ["--tty", device]);
     // The board cannot say when it wants the key, so it is pressed until it has been taken.
-    const presser = setInterval(() => board.child.kill("SIGUSR1"), 500);
+    let presser: NodeJS.Timeout | undefined;
+    const pressKey = () => {
+      presser ??= setInterval(() => board.child.kill("SIGUSR1"), 500);
+    };
     onTestFinished(() => clearInterval(presser));
-    const report = await runSuite(host, { allow: EVERYTHING, pressKey: () => undefined, timeoutMs: 30_000 });
+    const report = await runSuite(host, { allow: EVERYTHING, pressKey, timeoutMs: 30_000 });
     expect([report.model, idsWith(report, "failed"), idsWith(report, "skipped")]).toEqual([
       "micropjl posix",
       [],
