@@ -52,7 +52,8 @@ export class HeaderPart {
   add(text: string): KeptLine {
     const line = { text: withoutSecrets(text), codes: [] };
     this.lines.add(line);
-    for (const attribute of attributesIn(line.text)) this.attributes.add({ text: attribute, codes: [] });
+    const attributes = this.attributes.isCut ? [] : attributesIn(line.text);
+    for (const attribute of attributes) this.attributes.add({ text: attribute, codes: [] });
     for (const [form, value] of cluesIn(text)) this.clues.set(form, value);
     return line;
   }

@@ -17,12 +17,10 @@ const VENDOR_WORDS = new Set([
 ]);
 
 const withoutDigits = (word: string): string => word.replace(/\d+/g, "");
-const withoutDoubles = (word: string): string => word.replace(/(.)\1+/g, "$1");
 const withoutPunctuation = (word: string): string => word.replace(/[^A-Z\d]/g, "");
 
 /** TRAY9 beside TRAY1; FOLD beside HOLD; or a maker's initial in front, as in MOUTBIN and KMUSERNAME. */
 function isRelative(word: string, known: string): boolean {
-  if (withoutDoubles(word) === withoutDoubles(known)) return false;
   if (withoutDigits(word) === withoutDigits(known)) return true;
   if (word.length <= SHORT_WORD && word.slice(1) === known.slice(1)) return true;
   return (
@@ -34,8 +32,9 @@ function isRelative(word: string, known: string): boolean {
 export function nearMiss(typed: string, known: readonly string[]): string | undefined {
   const word = typed.toUpperCase();
   if (known.includes(word) || VENDOR_WORDS.has(word) || word.length > LONGEST_WORD) return undefined;
-  if (known.includes(withoutPunctuation(word))) return withoutPunctuation(word);
-  if (known.some((other) => isRelative(word, other))) return undefined;
+  const undoubled = word.replace(/^(.)\1|(.)\2$/, "$1$2");
+  const plain = [withoutPunctuation(word), undoubled].find((other) => known.includes(other));
+  if (plain || known.some((other) => isRelative(word, other))) return plain;
   const misses = known
     .filter(
       (other) => Math.max(word.length, other.length) >= SHORTEST_MISSPELT && Math.abs(word.length - other.length) <= 2,

@@ -7,7 +7,16 @@ import type { PrintedDocument } from "../printed-document.js";
 import type { Printer } from "../printer.js";
 import { Refusal } from "../refusal.js";
 import { textPageAsPostScript } from "./plain-text.js";
-import { FIT_FLAGS, GHOSTPCL, GHOSTSCRIPT, programOf, RENDERERS, type Renderer } from "./renderers.js";
+import {
+  COMMON_FLAGS,
+  FIT_FLAGS,
+  GHOSTPCL,
+  GHOSTSCRIPT,
+  type PageRequest,
+  programOf,
+  RENDERERS,
+  type Renderer,
+} from "./renderers.js";
 import { MAX_PIXELS, type Outcome, runRenderer } from "./sandbox.js";
 
 const MAX_RUNNING = 2;
@@ -85,28 +94,29 @@ export class Previewer {
 
   async #draw(document: PrintedDocument, path: string, page: number): Promise<Outcome> {
     const { language, settings } = document;
+    const request = { page, paper: this.#paperOf(document), settings };
     const data = ["PCL", "TEXT"].includes(language) && (await buffer(createReadStream(path, { end: MAX_TEXT_BYTES })));
     if (data && !data.includes(ESC)) {
-      const paper = this.#paperOf(document);
-      const [width = 0, height = 0] = settings.ORIENTATION === "LANDSCAPE" ? paper.toReversed() : paper;
-      const input = textPageAsPostScript(data, page, {
-        width,
-        height,
-        lines: Number(settings.FORMLINES ?? FACTORY_FORMLINES),
-      });
-      return input ? this.#run(GHOSTSCRIPT, document, 1, ["-"], input) : { kind: "noPage" };
+      const [width = 0, height = 0] = settings.ORIENTATION === "LANDSCAPE" ? request.paper.toReversed() : request.paper;
+      const lines = Number(settings.FORMLINES ?? FACTORY_FORMLINES);
+      const program = textPageAsPostScript(data, page, { width, height, lines });
+      return program ? this.#drawToFit(GHOSTSCRIPT, { ...request, page: 1 }, "-", program) : { kind: "noPage" };
     }
     const renderer = RENDERERS.get(language);
     if (!renderer) throw new Refusal("unsupported", `there is no preview of ${language}`);
-    const outcome = await this.#run(renderer, document, page, [path]);
-    return outcome.kind === "tooLarge" ? this.#run(renderer, document, page, [...FIT_FLAGS, path]) : outcome;
+    return this.#drawToFit(renderer, request, path);
   }
 
-  #run(renderer: Renderer, document: PrintedDocument, page: number, rest: string[], input?: string): Promise<Outcome> {
+  async #drawToFit(renderer: Renderer, request: PageRequest, path: string, input?: string): Promise<Outcome> {
     const program = programOf(renderer);
     if (!program) throw new Refusal("unsupported", renderer.advice);
-    this.#closing.signal.throwIfAborted();
-    const command = [resolve(program), ...renderer.flags(page, this.#paperOf(document), document.settings), ...rest];
-    return runRenderer({ command, input }, this.printer.clock, this.#closing.signal);
+    const run = (flags: string[]): Promise<Outcome> => {
+      this.#closing.signal.throwIfAborted();
+      const command = [resolve(program), ...COMMON_FLAGS, ...flags, ...renderer.flags(request), path];
+      const skipped = renderer.drawsEarlierPages ? request.page - 1 : 0;
+      return runRenderer({ command, input, skipped }, this.printer.clock, this.#closing.signal);
+    };
+    const outcome = await run([]);
+    return outcome.kind === "tooLarge" ? run(FIT_FLAGS) : outcome;
   }
 }

@@ -1,4 +1,4 @@
-// Runs a renderer on a stranger's document, within limits, and takes the first picture that it writes.
+// Runs a renderer on a stranger's document, within limits, and takes one of the pictures that it writes.
 
 import { spawn } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -27,6 +27,8 @@ const WITHIN_LIMITS = `${LIMITS.map((limit) => `ulimit ${limit} 2>/dev/null; `).
 export interface Rendering {
   command: string[];
   input?: string;
+  /** How many pictures come before the one that is wanted. */
+  skipped: number;
 }
 
 export type Outcome =
@@ -43,7 +45,11 @@ function outcomeOf(output: Buffer): Outcome | undefined {
   return end < 0 ? undefined : { kind: "picture", png: output.subarray(start, end + PNG_END.length) };
 }
 
-export function runRenderer({ command, input }: Rendering, clock: Clock, signal: AbortSignal): Promise<Outcome> {
+export function runRenderer(
+  { command, input, skipped }: Rendering,
+  clock: Clock,
+  signal: AbortSignal,
+): Promise<Outcome> {
   // Ghostscript's safe mode still lets a document read and write the temporary folder, where a spool may be.
   const folder = mkdtempSync(join(tmpdir(), "micropjl-preview-"));
   const env = { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, TMPDIR: folder, TEMP: folder };
@@ -68,7 +74,12 @@ export function runRenderer({ command, input }: Rendering, clock: Clock, signal:
   child.stdin.on("error", () => undefined).end(input);
   child.stdout.on("data", (bytes: Buffer) => {
     output = Buffer.concat([output, bytes]);
-    finish(outcomeOf(output));
+    let found = outcomeOf(output);
+    for (; found?.kind === "picture" && skipped > 0; found = outcomeOf(output)) {
+      output = output.subarray(output.indexOf(PNG_START) + found.png.length);
+      skipped--;
+    }
+    finish(found);
   });
   child.stderr.on("data", (bytes: Buffer) => {
     message = (message + bytes.toString("latin1")).slice(0, MAX_MESSAGE);
@@ -78,7 +89,8 @@ export function runRenderer({ command, input }: Rendering, clock: Clock, signal:
       cancelTimer();
       signal.removeEventListener("abort", abort);
       rmSync(folder, { recursive: true, force: true });
-      const reason = /^.*error.{0,100}/im.exec(message)?.[0].trim() ?? "the renderer stopped";
+      const reason =
+        /^.*error.{0,100}/im.exec(message)?.[0].trim() ?? `the renderer stopped. ${message.split("\n", 1)[0]}`.trim();
       resolve(outcome ?? (status === 0 ? { kind: "noPage" } : { kind: "failed", reason }));
     });
   });
