@@ -59,6 +59,10 @@ export class Recorder {
     device.on("uel", () => this.#settleLatest());
     device.on("jobStart", ({ depth }, name) => this.#openJob(depth, name.toString("latin1")));
     device.on("jobEnd", ({ depth }) => this.#closeJobsAbove(depth));
+    // A block of a vendor's commands has no pages, and is not yet the job's document.
+    device.on("documentEnd", (pages) => {
+      this.#innermost.hasDocument ||= pages !== 0;
+    });
     device.on("jobBoundary", () => {
       this.#closeJobsAbove(0);
       this.#jobs = [new HeaderPart()];
@@ -70,7 +74,7 @@ export class Recorder {
     const all = [...this.#jobs, this.#latest];
     const header = BoundedLines.joined(all.map(({ lines }) => lines));
     const attributes = BoundedLines.joined(all.map((part) => part.attributes));
-    this.#settleLatest().hasDocument = true;
+    this.#settleLatest();
 
     const charsets = namesIn(this.#jobs, "charset").map(({ bytes }) => bytes.toString("latin1"));
     const textOf = (name: Name | undefined): string | null => {
@@ -114,18 +118,19 @@ export class Recorder {
     return decoded;
   }
 
-  /** Returns the innermost job's part, which the latest lines have joined. */
-  #settleLatest(): HeaderPart {
-    const innermost = this.#jobs.at(-1) as HeaderPart;
-    innermost.append(this.#latest);
+  get #innermost(): HeaderPart {
+    return this.#jobs.at(-1) as HeaderPart;
+  }
+
+  #settleLatest(): void {
+    this.#innermost.append(this.#latest);
     this.#latest = new HeaderPart();
-    return innermost;
   }
 
   #openJob(depth: number, name: string): void {
     this.#jobNames[depth - 1] = name || this.#jobNames[depth - 2];
     // A job that has had its document wraps no other. Its driver sends no EOJ, and this is somebody else's job.
-    if (this.#jobs.at(-1)?.hasDocument) this.#jobs.splice(-1, 1, new HeaderPart());
+    if (this.#innermost.hasDocument) this.#jobs.splice(-1, 1, new HeaderPart());
     this.#latest.jobName = name;
     this.#jobs[Math.min(depth, MAX_DEPTH)] = this.#latest;
     this.#latest = new HeaderPart();

@@ -52,7 +52,8 @@ describe("the user and the title", () => {
   test("pass to each document of a job, and from a spooler's job to each inside it", async () => {
     const inner = job(["JOB"]) + pjl("EOJ");
     const wrapped = `${pjl('JOB NAME="first"', 'SET USERNAME="ann"')}${inner}${inner}`;
-    for (const input of [ann + job([]), wrapped])
+    const afterCommands = `${pjl('JOB NAME="first"', 'SET USERNAME="ann"')}!R!EXIT;${inner}`;
+    for (const input of [ann + job([]), wrapped, afterCommands])
       expect((await play(input)).documents).toMatchObject(Array(2).fill({ user: "ann", title: "first" }));
   });
 });
