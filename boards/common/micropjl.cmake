@@ -3,6 +3,8 @@
 set(MICROPJL_COMMON ${CMAKE_CURRENT_LIST_DIR})
 set(MICROPJL_WARNINGS -Wall -Wextra)
 
+include(${MICROPJL_COMMON}/wasm3_halfwords.cmake)
+
 # Only the back end, for a program that drives the module's ABI itself.
 function(micropjl_add_backend target)
   target_include_directories(${target} PRIVATE ${MICROPJL_COMMON} ${MICROPJL_GENERATED})
@@ -11,6 +13,9 @@ function(micropjl_add_backend target)
     target_sources(${target} PRIVATE ${MICROPJL_COMMON}/backend_aot.c ${MICROPJL_GENERATED}/pjl_aot.c)
     set_source_files_properties(${MICROPJL_GENERATED}/pjl_aot.c PROPERTIES COMPILE_OPTIONS "-w")
   else()
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "^cortex-m")
+      micropjl_use_halfwords()
+    endif()
     set(wasm3 bind code compile core env exec function info module parse)
     list(TRANSFORM wasm3 REPLACE ".+" "${WASM3_DIR}/m3_\\0.c")
     target_sources(${target} PRIVATE ${MICROPJL_COMMON}/backend_wasm3.c ${wasm3})

@@ -27,11 +27,15 @@ static inline __attribute__((always_inline)) m3ret_t pjl_run_operations(d_m3OpSi
   }
 }
 
+#ifndef PJL_OPERATION_AT
+#define PJL_OPERATION_AT(pc) ((IM3Operation)*(pc))
+#endif
+
 d_m3Op(Entry);
 
 // Conditional jumps are too frequent to be worth it. A function may begin with a jump to its own entry on another
 // page, and has nothing to return to yet.
-#define PJL_UNWINDS(to) (__builtin_strcmp(__func__, "op_Branch") == 0 && *(to) != (code_t)op_Entry)
+#define PJL_UNWINDS(to) (__builtin_strcmp(__func__, "op_Branch") == 0 && PJL_OPERATION_AT(to) != op_Entry)
 
 #undef nextOpImpl
 #undef nextOpDirect
