@@ -26,7 +26,7 @@ export enum Event {
   EnterLanguage = 5,
   /** Print data follows. Value: 1 after ENTER, 0 after an implicit switch. Text: the language. */
   DocumentStart = 6,
-  /** The run of print data is over. Value: its pages (sides in one copy), or `PAGES_UNKNOWN`. */
+  /** The run of print data is over. Value: its pages (sides in one copy), or `PAGES_UNKNOWN` after an estimate. */
   DocumentEnd = 7,
   /** A page counter saw a page end. Value: copies that the data asks for (0 if none) and `PageFlag`s. */
   PageCounted = 8,
@@ -55,6 +55,8 @@ export enum Event {
   DefaultChanged = 20,
   /** RESOLUTION or PAGEPROTECT has changed, so the engine must drop its soft fonts and macros. */
   DownloadsErased = 21,
+  /** If the next `PageCounted` is a duplex page, it goes on this side of a sheet. Value: a `Side`. */
+  SideSelected = 22,
 }
 
 /** What the application returns from an event. */
@@ -72,6 +74,13 @@ export const STATUS_OFFLINE = 0x100000;
 export enum PageFlag {
   Simplex = 0x10000,
   Duplex = 0x20000,
+}
+
+/** The value of `Event.SideSelected`. To get to a side, the printer may leave one blank. */
+export enum Side {
+  Next = 0,
+  Front = 1,
+  Back = 2,
 }
 
 /** What the module did not know, and offers to the application. */

@@ -4,6 +4,9 @@ declare function ascii(literal: string): i32;
 /** The code of a one-character string literal, as a constant. */
 declare function char(literal: string): i32;
 
+/** A string literal as one constant: for each character, rotate left by 7 and XOR. Up to four are kept whole. */
+declare function packed(literal: string): i32;
+
 /** Build settings, from asconfig.json. */
 declare const WITH_VOLUME: bool;
 declare const WITH_PAGE_COUNTERS: bool;

@@ -34,7 +34,7 @@ import { checkVariables, indexVariables } from "./environment/variables";
 import { admitSheet, jobDepth } from "./jobs/arriving";
 import { announceArrivingCancel } from "./jobs/cancel";
 import { batchCount, landSheet, reserveBatches, retireBatches } from "./jobs/flight";
-import { reservePostScript } from "./pages/postscript";
+import { indexCommands } from "./pages/pcl-steps";
 import { copiesAtPrinter, endPrinterDocumentAgain } from "./printer/document";
 import { composeDeviceId } from "./printer/identity";
 import {
@@ -103,7 +103,7 @@ export function start(profileLength: i32, memorySize: i32, blockSize: i32, block
   reserveLine();
   reserveEnvironments();
   reservePanel();
-  if (WITH_PAGE_COUNTERS) reservePostScript();
+  if (WITH_PAGE_COUNTERS) indexCommands();
   reserveBatches();
   reservePorts(memorySize);
   if (!profileIsSound) return StartError.ProfileDamaged;

@@ -5,6 +5,7 @@ export const EMPTY: Span = 0;
 
 export const NUL = 0;
 export const CTRL_D = 4;
+export const BS = 8;
 export const HT = 9;
 export const LF = 10;
 export const FF = 12;

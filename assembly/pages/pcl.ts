@@ -1,278 +1,250 @@
-// Counts the pages of PCL 5, PCL3GUI and plain text: form feeds, and whatever else ejects a page that has marks on it.
+// Carries out the steps of PCL 5, PCL3GUI and plain text, or puts them by while a macro is being defined.
 
-import { PageFlag } from "../abi";
-import { least } from "../base/math";
-import { byteAt, CR, ESC, endOf, FF, isDigit, LF, SPACE, Span, startOf } from "../base/span";
-import { bytesToSkip, countPage, giveUp, isCounting, skipBytes } from "./tally";
+import { INCH } from "./defaults";
+import { beginHpgl, enterHpgl, resetHpgl } from "./hpgl";
+import { ejectIfMarked, LAYOUT, LAYOUT_SIZE, moveBy, RETURN_FEEDS } from "./pcl-cursor";
+import { forgetWidths, loseColumn, performAlongLine } from "./pcl-line";
+import {
+  beginMacro,
+  deleteMacro,
+  deleteTemporaryMacros,
+  draw,
+  endMacro,
+  finalInk,
+  findMacro,
+  forgetMacros,
+  hasLostMacro,
+  INK_MASK,
+  isEndOfMacro,
+  isRecording,
+  NO_MACRO,
+  record,
+  STEP_SIZE,
+  setPermanent,
+} from "./pcl-macros";
+import { NAMED_MACRO, noteMotion, performOnPage, resetPage } from "./pcl-page";
+import { Action, actionOf, INK_SHIFT, ONE, Step, wholeOf } from "./pcl-steps";
+import { Dialect, dialect, setDialect } from "./reading";
+import { doubt, Ink, mark } from "./tally";
 
-enum State {
-  Text,
-  Escape,
-  /** After the parameterized character, where a group character may follow. */
-  Group,
-  Value,
-  Fraction,
+enum Control {
+  Begin,
+  End,
+  Execute,
+  Call,
+  Overlay,
+  DeleteAll = 6,
+  DeleteTemporary,
+  Delete,
+  MakeTemporary,
+  MakePermanent,
 }
 
-enum Dialect {
-  Pcl,
-  Hpgl,
-  /** Kyocera's command blocks, from `!R!` to `EXIT;`. */
-  Prescribe,
+/** A macro may run another, but that one no third. */
+const MAX_DEPTH = 2;
+/** For each running macro: its header, the step to go on from, its `Control`, and the layout before it. */
+const FRAME_SIZE = 8 + LAYOUT_SIZE;
+const FRAMES: i32 = i32(memory.data(MAX_DEPTH * FRAME_SIZE, 4));
+/** Steps and line feeds that one command may set off, so that time stays in proportion to the input. */
+const MAX_WORK = 256;
+const LINES_OF_OVERLAY = 60;
+const ADAPTIVE_COMPRESSION = 5;
+const NO_OVERLAY = -1;
+
+/** The height of a raster row; 0 if it is not known. */
+let rowHeight: i32 = 0;
+let isAdaptive: bool = false;
+/** Raster is scaled or has a fixed height, or a macro may have made it so. */
+let isRasterUnsure: bool = false;
+/** What each side of the rule lets it draw. */
+let ruleWidth: Ink = Ink.None;
+let ruleHeight: Ink = Ink.None;
+/** One bit for each low id that is known to be the document's own, and not a macro that the printer has stored. */
+let ownIds: i32 = 0;
+let overlayId: i32 = NO_OVERLAY;
+
+function forgetRule(): void {
+  ruleWidth = Ink.Possible;
+  ruleHeight = Ink.Possible;
 }
 
-/** Once commands have moved the text area, only this many lines are sure to fit on a page. */
-const LINES_THAT_SURELY_FIT = 30;
-const UNKNOWN_LINES = 0;
-const NARROWEST_LINE = 80;
-const MAX_VALUE = 200000000;
-const MAX_COPIES = 0xffff;
-/** One bit for each control code that text may hold: NUL, Ctrl-D, BEL to SI, and Ctrl-Z. */
-const TEXT_CONTROLS = 0x0400ff91;
-const HPGL_DRAWING: Span = ascii("PDPELBCIAAARATRTBZBREAEREPEWFPRARRWG");
-
-let state: State = State.Text;
-let dialect: Dialect = Dialect.Pcl;
-/** The parameterized and group characters, a byte each. */
-let family: i32 = 0;
-let value: i32 = 0;
-/** The last four bytes of text, the newest lowest. */
-let recent: i32 = 0;
-let marks: i32 = 0;
-let lines: i32 = 0;
-let column: i32 = 0;
-let formLines: i32 = 0;
-let linesPerPage: i32 = 0;
-let copies: i32 = 0;
-let sides: i32 = 0;
-let wrapsLines: bool = false;
-let hasSoftFont: bool = false;
-let isInMacro: bool = false;
-
-function pack(first: i32, second: i32, third: i32): i32 {
-  return (first << 16) | (second << 8) | third;
+function act(step: Step): void {
+  if (isRecording) record(step);
+  else performOnPage(step);
 }
 
-function eject(): void {
-  // A macro can run any number of times.
-  if (isInMacro) giveUp();
-  countPage(copies | sides);
-  marks = 0;
-  lines = 0;
+function advanceRaster(rows: i32): void {
+  if (isRecording || isRasterUnsure || isAdaptive || rowHeight === 0 || LAYOUT.orientation) act(Action.LoseCursor);
+  else moveBy(rows * rowHeight);
 }
 
-function ejectIfMarked(): void {
-  if (marks !== 0 && !isInMacro) eject();
-}
-
-function mark(): void {
-  if (!isInMacro) marks = least(marks + 1, MAX_VALUE);
-}
-
-function reset(): void {
-  // What began with `!R!` and never ended was a sentence, and any page in it has been missed.
-  if (dialect === Dialect.Prescribe) giveUp();
-  isInMacro = false;
-  ejectIfMarked();
-  dialect = Dialect.Pcl;
-  linesPerPage = formLines;
-  lines = 0;
-  copies = 0;
-  sides = 0;
-  wrapsLines = false;
-}
-
-function feedLine(): void {
-  column = 0;
-  if (isInMacro) return;
-  lines++;
-  if (lines === linesPerPage) eject();
-  if (linesPerPage === UNKNOWN_LINES && lines > LINES_THAT_SURELY_FIT) giveUp();
-}
-
-function takeHpgl(): void {
-  const mnemonic = recent & 0xdfdf;
-  if (mnemonic === pack(0, char("P"), char("G"))) giveUp();
-  for (let cursor = startOf(HPGL_DRAWING); cursor < endOf(HPGL_DRAWING); cursor += 2) {
-    if (mnemonic === pack(0, byteAt(cursor), byteAt(cursor + 1))) mark();
-  }
-  // The second letter of one mnemonic is not the first of the next.
-  if (byteIsLetterAt(0) && byteIsLetterAt(8)) recent = 0;
-}
-
-function byteIsLetterAt(shift: i32): bool {
-  return ((recent >>> shift) & 0xff) >= char("A");
-}
-
-function takePrescribe(): void {
-  if ((recent & 0xff) === FF) giveUp();
-  const word = recent & 0xdfdfdf;
-  if (word === pack(char("A"), char("G"), char("E")) || word === pack(char("E"), char("X"), char("T"))) giveUp();
-  if (recent >>> 8 === pack(char("X"), char("I"), char("T"))) dialect = Dialect.Pcl;
-}
-
-function takeText(byte: i32): void {
-  recent = (recent << 8) | byte;
-  if (dialect === Dialect.Hpgl) {
-    takeHpgl();
-  } else if (dialect === Dialect.Prescribe) {
-    takePrescribe();
-  } else if ((recent & 0xffffff) === pack(char("!"), char("R"), char("!"))) {
-    dialect = Dialect.Prescribe;
-    marks -= least(marks, 2);
-  } else if (byte === FF) {
-    eject();
-  } else if (byte === LF) {
-    feedLine();
-  } else if (byte >= SPACE || (TEXT_CONTROLS & (1 << byte)) === 0) {
-    // Only a downloaded font has glyphs at the other control codes. Without one, this is not PCL.
-    if (byte < SPACE && !hasSoftFont) giveUp();
-    if (byte !== SPACE) mark();
-    if (wrapsLines && ++column > NARROWEST_LINE) feedLine();
-  } else if (byte === CR) {
-    column = 0;
+function performGraphics(step: Step): void {
+  const action = actionOf(step);
+  const value = wholeOf(step);
+  if (action <= Action.RasterSkip) {
+    draw(action === Action.RasterSkip ? Ink.Possible : Ink.Certain);
+    if (action !== Action.RasterPlane) advanceRaster(action === Action.RasterRow ? 1 : value);
+  } else if (action >= Action.RuleWidth && action < Action.FillRule) {
+    const side = value !== 0 ? Ink.Certain : step >= ONE >> 7 ? Ink.Possible : Ink.None;
+    if (action < Action.RuleHeight) ruleWidth = side;
+    else ruleHeight = side;
+  } else if (action === Action.FillRule) {
+    // A pattern that does not exist draws nothing.
+    if (value <= 5) draw(ruleWidth & ruleHeight & (value <= 2 ? Ink.Certain : Ink.Possible));
+  } else if (action === Action.Underline) {
+    draw(Ink.Possible);
+  } else if (action === Action.EnterHpgl) {
+    enterHpgl(step < 0);
+  } else if (action === Action.LeaveHpgl) {
+    if (dialect === Dialect.Hpgl && value & 1) act(Action.LoseCursor);
+    setDialect(Dialect.Pcl);
+  } else if (action === Action.StartRaster) {
+    draw(Ink.Possible);
+    if (isRecording) return;
+    if (value > 1) isRasterUnsure = true;
+    loseColumn();
+  } else if (!isRecording) {
+    if (action === Action.Compression) isAdaptive = value >= ADAPTIVE_COMPRESSION && value < 9;
+    if (action === Action.Resolution) rowHeight = value >= 75 && value !== 120 && 600 % value === 0 ? INCH / value : 0;
+    if (action === Action.RasterHeight) isRasterUnsure = true;
   }
 }
 
-function runPageControl(terminator: i32): void {
-  switch (terminator) {
-    case char("X"):
-      copies = least(value, MAX_COPIES);
-      break;
-    case char("S"):
-      ejectIfMarked();
-      sides = value === 0 ? PageFlag.Simplex : PageFlag.Duplex;
-      break;
-    case char("H"):
-      ejectIfMarked();
-      break;
-    case char("F"):
-      linesPerPage = lines === 0 ? value : UNKNOWN_LINES;
-      break;
-    case char("A"):
-    case char("O"):
-    case char("P"):
-      ejectIfMarked();
-      linesPerPage = UNKNOWN_LINES;
-      break;
-    case char("C"):
-    case char("D"):
-    case char("E"):
-    case char("L"):
-      linesPerPage = UNKNOWN_LINES;
-      break;
-  }
+/** A macro that the document has not defined may be stored in the printer. It is taken for a form, which only draws. */
+function findToRun(id: i32): i32 {
+  const header = findMacro(id);
+  if (id === NAMED_MACRO || (header === NO_MACRO && hasLostMacro)) doubt();
+  if (header === NO_MACRO && (id > 31 || (ownIds & (1 << id)) === 0)) mark(Ink.Possible);
+  return header;
 }
 
-/** Commands that place the cursor vertically: what follows may start anywhere on the page. */
-function moveCursor(): void {
-  linesPerPage = UNKNOWN_LINES;
-  lines = 0;
+function replay(step: Step): void {
+  if (actionOf(step) !== Action.Forgotten) performOnPage(step);
+  else performOnPage(wholeOf(step) < Action.CursorStack ? Action.LoseCursor : Action.Unknown);
 }
 
-function runCommand(terminator: i32): void {
-  if (family === pack(0, char("&"), char("l"))) runPageControl(terminator);
-  switch ((family << 8) | terminator) {
-    case pack(char("*"), char("b"), char("W")):
-    case pack(char("*"), char("b"), char("V")):
-    case pack(char("&"), char("p"), char("X")):
-      mark();
-      skipBytes(value);
-      break;
-    case pack(char("*"), char("c"), char("P")):
-      mark();
-      break;
-    case pack(char("&"), char("a"), char("G")):
-      ejectIfMarked();
-      break;
-    case pack(char("&"), char("a"), char("R")):
-    case pack(char("&"), char("a"), char("V")):
-    case pack(char("*"), char("p"), char("Y")):
-      moveCursor();
-      break;
-    case pack(char("&"), char("f"), char("X")):
-      if (value < 2) isInMacro = value === 0;
-      else if (value < 4) mark();
-      break;
-    case pack(char("&"), char("s"), char("C")):
-      wrapsLines = value === 0;
-      if (wrapsLines) linesPerPage = UNKNOWN_LINES;
-      break;
-    case pack(char("%"), 0, char("A")):
-    case pack(char("%"), 0, char("B")):
-      dialect = terminator === char("B") ? Dialect.Hpgl : Dialect.Pcl;
-      break;
-    case pack(char("&"), char("k"), char("W")):
-      // The one W command that no data follows.
-      break;
-    default:
-      if (terminator === char("W")) skipBytes(value);
-      if (terminator === char("W") && family === pack(0, char(")"), char("s"))) hasSoftFont = true;
-  }
+/** A summary has neither carriage returns nor the length of its text, nor what it does to fonts and graphics. */
+function markFromMacro(added: Ink): void {
+  if ((LAYOUT.wraps && added !== Ink.None) || LAYOUT.termination & RETURN_FEEDS) doubt();
+  if (added !== Ink.None) loseColumn();
+  mark(added);
 }
 
-function takeEscape(byte: i32): void {
-  state = State.Text;
-  if (byte > SPACE && byte < char("0")) {
-    family = byte << 8;
-    value = 0;
-    state = State.Group;
-  } else if (byte === char("E")) {
-    reset();
-  } else if (byte === char("=")) {
-    linesPerPage = UNKNOWN_LINES;
-  } else if (byte !== char("9") && byte !== char("Z") && byte !== char("z")) {
-    giveUp();
-  }
-}
-
-function takeParameter(byte: i32): void {
-  const isLowerCase = byte >= char("`") && byte <= char("~");
-  if (state === State.Group) {
-    state = State.Value;
-    if (isLowerCase) {
-      family |= byte;
-      return;
+function runMacro(control: Control): void {
+  let frame = FRAMES - FRAME_SIZE;
+  let cursor = 0;
+  let step = Action.MacroControl | (control * ONE);
+  forgetWidths();
+  forgetRule();
+  isRasterUnsure = true;
+  for (let work = 0; work < MAX_WORK; work += actionOf(step) === Action.LineFeed ? wholeOf(step) : 1) {
+    if (actionOf(step) !== Action.MacroControl) {
+      replay(step);
+    } else {
+      const header = findToRun(LAYOUT.macroId);
+      if (header !== NO_MACRO) {
+        frame += FRAME_SIZE;
+        if (frame === FRAMES + MAX_DEPTH * FRAME_SIZE) break;
+        store<u16>(frame, header);
+        store<u16>(frame, cursor, 2);
+        store<i32>(frame, wholeOf(step), 4);
+        memory.copy(frame + 8, changetype<i32>(LAYOUT), LAYOUT_SIZE);
+        cursor = header + STEP_SIZE;
+      }
     }
+    for (; frame >= FRAMES && isEndOfMacro(cursor); frame -= FRAME_SIZE) {
+      markFromMacro(finalInk(load<u16>(frame)));
+      if (load<i32>(frame, 4) === Control.Call) memory.copy(changetype<i32>(LAYOUT), frame + 8, LAYOUT_SIZE);
+      cursor = load<u16>(frame, 2);
+    }
+    if (frame < FRAMES) return;
+    step = load<Step>(cursor);
+    cursor += STEP_SIZE;
+    markFromMacro((step & INK_MASK) >> INK_SHIFT);
   }
-  if (isDigit(byte)) {
-    if (state === State.Value) value = least(value, MAX_VALUE) * 10 + byte - char("0");
-  } else if (byte === char(".")) {
-    state = State.Fraction;
-  } else if (isLowerCase || (byte >= char("@") && byte <= char("^"))) {
-    runCommand(byte & 0xdf);
-    value = 0;
-    state = isLowerCase ? State.Value : State.Text;
-  } else if (byte === ESC) {
-    state = State.Escape;
-  } else if (byte !== char("+") && byte !== char("-") && byte !== SPACE) {
-    giveUp();
+  doubt();
+}
+
+/** An overlay runs as each page leaves, and changes no count unless it ejects a page itself. */
+function checkOverlay(): void {
+  const header = findMacro(overlayId);
+  if (header === NO_MACRO) return;
+  let lines = 0;
+  for (let cursor = header + STEP_SIZE; !isEndOfMacro(cursor); cursor += STEP_SIZE) {
+    const step = load<Step>(cursor);
+    const action = actionOf(step) === Action.Forgotten ? wholeOf(step) : actionOf(step);
+    if (actionOf(step) === Action.LineFeed) lines += wholeOf(step);
+    const changesNothing = actionOf(step) === Action.Orientation && wholeOf(step) === i32(LAYOUT.orientation);
+    if (lines >= LINES_OF_OVERLAY || (action >= Action.Orientation && !changesNothing)) doubt();
   }
 }
 
-export function beginPcl(linesOfForm: i32): void {
-  state = State.Text;
-  dialect = Dialect.Pcl;
-  formLines = linesOfForm;
-  marks = 0;
-  recent = 0;
-  column = 0;
-  hasSoftFont = false;
-  reset();
-}
-
-/** Stops early at binary data. Returns the address of the first byte not looked at. */
-export function scanPcl(cursor: i32, end: i32): i32 {
-  while (cursor < end && bytesToSkip === 0 && isCounting()) {
-    const byte = byteAt(cursor++);
-    if (state > State.Escape) takeParameter(byte);
-    else if (state === State.Escape) takeEscape(byte);
-    else if (byte === ESC) state = State.Escape;
-    else takeText(byte);
+function controlMacro(control: Control): void {
+  const id = LAYOUT.macroId;
+  if (control === Control.Execute || control === Control.Call) {
+    if (isRecording) record(Action.MacroControl | (control * ONE));
+    else runMacro(control);
+  } else if (isRecording) {
+    if (control !== Control.End) return;
+    if (dialect !== Dialect.Pcl) record(Action.Unknown);
+    setDialect(Dialect.Pcl);
+    endMacro();
+    forgetRule();
+    checkOverlay();
+  } else if (control === Control.Begin) {
+    if (id < 32) ownIds |= 1 << id;
+    beginMacro(id);
+    forgetRule();
+  } else if (control <= Control.Overlay + 1) {
+    if (control !== Control.End) overlayId = control === Control.Overlay ? id : NO_OVERLAY;
+    checkOverlay();
+  } else if (control === Control.DeleteAll) {
+    forgetMacros();
+  } else if (control === Control.DeleteTemporary) {
+    deleteTemporaryMacros();
+  } else if (control === Control.Delete) {
+    deleteMacro(findMacro(id));
+  } else if (control <= Control.MakePermanent) {
+    setPermanent(findMacro(id), control === Control.MakePermanent);
   }
-  return cursor;
 }
 
-export function endPcl(): void {
-  reset();
+export function takeStep(step: Step): void {
+  const action = actionOf(step);
+  if (action < Action.TransparentText) {
+    performGraphics(step);
+  } else if (action === Action.MacroControl) {
+    controlMacro(wholeOf(step));
+  } else if (action >= Action.LoseCursor) {
+    // Among HP-GL/2, the manual has a printer ignore PCL, but not all do.
+    act(dialect === Dialect.Hpgl ? Action.Unknown : step);
+  } else if (isRecording) {
+    if (action === Action.TransparentText) draw(Ink.Certain);
+  } else {
+    if (action >= Action.Tab || (action >= Action.MoveX && action <= Action.MoveToColumn)) noteMotion();
+    performAlongLine(step);
+  }
+}
+
+export function resetPcl(): void {
+  // Some printers keep a reset in the macro that is being defined.
+  if (isRecording || dialect === Dialect.Prescribe) doubt();
+  ejectIfMarked();
+  resetHpgl();
+  deleteTemporaryMacros();
+  setDialect(Dialect.Pcl);
+  resetPage();
+  rowHeight = INCH / 75;
+  isAdaptive = false;
+  isRasterUnsure = false;
+  ruleWidth = Ink.None;
+  ruleHeight = Ink.None;
+  overlayId = NO_OVERLAY;
+}
+
+export function beginPcl(): void {
+  forgetMacros();
+  beginHpgl();
+  ownIds = 0;
+  resetPcl();
 }

@@ -3,16 +3,15 @@
 import { Event, PAGES_UNKNOWN } from "../abi";
 import { isHeld, notify } from "../base/application";
 import { isBridge } from "../base/profile";
-import { Role } from "../base/profile-format";
 import { EMPTY, first, lengthOf, Span } from "../base/span";
 import { sameWord } from "../base/words";
 import { current, reloadModifiedPrint, userDefault } from "../environment/environments";
-import { getValue, withRole } from "../environment/variables";
 import { beginWork, isAtBoundary } from "../jobs/arriving";
 import { cancelIfDoomed } from "../jobs/cancel";
 import { isCanceled, noteDroppedData } from "../jobs/fate";
 import { beginCount, countPages, endCount } from "../pages/counter";
 import { beginPrinterDocument, sendToPrinter } from "../printer/document";
+import { namedLanguage } from "../printer/languages";
 import { writeToSink } from "../printer/outlet";
 import { isOffline } from "../status/panel";
 import { watchForCtrlD } from "./postscript-end";
@@ -87,7 +86,7 @@ function prepareSink(): bool {
   if (documentState === DocumentState.Chosen) {
     documentState = DocumentState.Open;
     if (isBridge()) beginPrinterDocument(language, choice === Choice.LastResort, framing === Framing.Pjl);
-    if (WITH_PAGE_COUNTERS) beginCount(language, getValue(current, withRole(Role.FormLines)));
+    if (WITH_PAGE_COUNTERS) beginCount(language, choice === Choice.LastResort && namedLanguage() === null);
     notify(Event.DocumentStart, i32(choice === Choice.Entered), language);
   }
   return !isHeld;
@@ -100,7 +99,9 @@ export function deliver(data: Span): i32 {
     return lengthOf(data);
   }
   if (!prepareSink()) return 0;
-  const taken = isBridge() && isDocumentOpen() ? sendToPrinter(data) : writeToSink(data);
+  // A bridge counts as it follows the data.
+  if (isBridge() && isDocumentOpen()) return sendToPrinter(data);
+  const taken = writeToSink(data);
   if (WITH_PAGE_COUNTERS && isDocumentOpen()) countPages(first(data, taken));
   return taken;
 }

@@ -1,5 +1,5 @@
 // AssemblyScript's strings are UTF-16 objects. This transform turns `ascii("ECHO")` into a span of static bytes and
-// `char("\n")` into a constant, so that the source can spell text as text.
+// `char("\n")` or `packed("EOF")` into a constant, so that the source can spell text as text.
 
 import {
   CallExpression,
@@ -61,6 +61,10 @@ function poolTexts(sources: Source[]): string {
   return texts.reduce((pool, text) => (pool.includes(text) ? pool : pool + text), "");
 }
 
+function pack(word: string): number {
+  return [...Buffer.from(word, "latin1")].reduce((packed, byte) => ((packed << 7) | (packed >>> 25)) ^ byte, 0);
+}
+
 function replaceLiterals(sources: [Source, ...Source[]], poolName: string): void {
   const pool = poolTexts(sources);
   const [home] = sources;
@@ -68,6 +72,8 @@ function replaceLiterals(sources: [Source, ...Source[]], poolName: string): void
   replaceNodes(sources, (node) => {
     const character = literalArgument(node, "char");
     if (character !== undefined) return expression(`${character.charCodeAt(0)}`);
+    const word = literalArgument(node, "packed");
+    if (word !== undefined) return expression(`(${pack(word)})`);
     const text = literalArgument(node, "ascii");
     return text === undefined ? undefined : expression(`(${poolName} + ${(text.length << 16) + pool.indexOf(text)})`);
   });

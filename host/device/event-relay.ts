@@ -1,5 +1,5 @@
 import { isAscii } from "node:buffer";
-import { Environment, Event, PAGES_UNKNOWN, PageFlag, STATUS_OFFLINE } from "../../assembly/abi.js";
+import { Environment, Event, PAGES_UNKNOWN, PageFlag, Side, STATUS_OFFLINE } from "../../assembly/abi.js";
 import { describeCode } from "../common/codes.js";
 import { decodeText } from "../common/text.js";
 import type { DeviceCore } from "./core.js";
@@ -89,6 +89,8 @@ export class EventRelay {
         const duplex = value >= PageFlag.Simplex ? (value & PageFlag.Duplex) !== 0 : undefined;
         return this.#device.emit("pageCounted", { copies: value % PageFlag.Simplex || undefined, duplex });
       }
+      case Event.SideSelected:
+        return this.#device.emit("sideSelected", value === Side.Back ? "back" : "front");
       case Event.DocumentEnd:
         return this.#endDocument(value === PAGES_UNKNOWN ? null : value);
       case Event.StatusChanged:

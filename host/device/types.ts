@@ -95,6 +95,8 @@ export interface DeviceEvents {
   jobAttribute: [text: string];
   documentStart: [document: DocumentInfo];
   pageCounted: [page: CountedPage];
+  /** If the next counted page is a duplex one, it goes on this side of a sheet. */
+  sideSelected: [side: "front" | "back"];
   documentEnd: [pages: number | null];
   status: [status: Status];
   statusCleared: [code: number];

@@ -8,6 +8,11 @@ const TIME_LIMIT_MS = 20_000;
 const HEAP_LIMIT_MB = 1024;
 const TRAILER_BYTES = 1024;
 
+/** For a file that cannot be counted: the page objects that are not compressed. */
+export function estimatePages(pdf: Buffer): number {
+  return pdf.toString("latin1").match(/\/Type\s{0,4}\/Page\b/g)?.length ?? 0;
+}
+
 /** Counts in a worker, where a hostile file can neither stall the ports nor exhaust the heap. */
 export class PdfCounter {
   #worker: Worker | undefined;

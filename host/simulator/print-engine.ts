@@ -11,7 +11,7 @@ import { foreignLanguageOf, SAMPLE_BYTES } from "../spool/signatures.js";
 import type { Spool, SpoolFile } from "../spool/spool.js";
 import type { HeldJobs, SheetSource } from "./held-jobs.js";
 import { PaperPath } from "./paper-path.js";
-import { MAX_PDF_BYTES, PdfCounter } from "./pdf-counter.js";
+import { estimatePages, MAX_PDF_BYTES, PdfCounter } from "./pdf-counter.js";
 import { type PrintedDocument, recordOf } from "./printed-document.js";
 import { PageList, type Sheet } from "./sheets.js";
 
@@ -63,6 +63,7 @@ export class PrintEngine implements Engine {
       this.#lastComment = text;
     });
     this.device.on("pageCounted", (page) => this.#arrival?.pages.add(page));
+    this.device.on("sideSelected", (side) => this.#arrival?.pages.selectSide(side));
     this.device.on("jobCanceled", ({ sheets, arriving }) => this.#cancel(sheets, arriving));
     this.device.on("change", () => this.#work());
   }
@@ -117,12 +118,15 @@ export class PrintEngine implements Engine {
     } else {
       document.pages = counted;
       if (arrival.pdf && document.state === "receiving") {
-        const counting = this.#pdfCounter.count(Buffer.concat(arrival.pdf));
+        const pdf = Buffer.concat(arrival.pdf);
+        const counting = this.#pdfCounter.count(pdf);
         this.counting = counting;
         document.pages = await counting;
         if (this.device.isClosed) return;
+        const pages = document.pages ?? estimatePages(pdf);
+        if (pages > 0) arrival.pages.add({}, pages);
       }
-      const source = this.#planSheets(arrival, counted !== null);
+      const source = this.#planSheets(arrival);
       this.#finishFile(arrival);
       this.#refuseIfNotStored(arrival);
       if (document.state === "receiving")
@@ -168,15 +172,11 @@ export class PrintEngine implements Engine {
     this.device.cancelJob(JobResult.ResourceCanceled, CancelTarget.Arriving);
   }
 
-  /** A document whose pages are unknown counts as one. */
-  #planSheets(arrival: Arrival, wasCountedByModule: boolean): SheetSource {
-    const { document } = arrival;
-    if (!wasCountedByModule) {
-      arrival.pages = new PageList();
-      arrival.pages.add(document.pages === null ? { duplex: false } : {}, document.pages ?? 1);
-    }
-    const { pages } = arrival;
-    const settings = document.pages === null ? {} : document.settings;
+  /** A document whose pages are unknown counts as the estimate, and without one as a single page. */
+  #planSheets({ document, pages }: Arrival): SheetSource {
+    const lacksEstimate = document.pages === null && pages.isEmpty;
+    if (lacksEstimate) pages.add({ duplex: false });
+    const settings = lacksEstimate ? {} : document.settings;
     const copiesOfBridge = drivesPrinter(this.device.profile) ? this.device.printerCopies.bind(this.device) : undefined;
     document.totalPages = document.pages === null ? null : pages.total(settings, copiesOfBridge);
     return (copies) => pages.sheets(settings, copies ?? copiesOfBridge);

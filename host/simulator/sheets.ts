@@ -7,12 +7,16 @@ export interface Sheet {
   copies: number;
 }
 
+type Side = "front" | "back";
+
 interface Run extends CountedPage {
   count: number;
+  /** Where its first page goes, if the data says. */
+  side?: Side;
 }
 
 /** Beyond this many changes of copies or sides in one document, later pages are like the last. */
-const MAX_RUNS = 10_000;
+const MAX_RUNS = 100_000;
 
 type CopyRule = (copiesInData?: number) => number;
 
@@ -28,12 +32,22 @@ function copiesIn(settings: Settings, copiesOfBridge?: CopyRule): { sets: number
 
 export class PageList {
   readonly #runs: Run[] = [];
+  #side: Side | undefined;
+
+  get isEmpty(): boolean {
+    return this.#runs.length === 0;
+  }
+
+  selectSide(side: Side): void {
+    this.#side = side;
+  }
 
   add(page: CountedPage, count = 1): void {
     const last = this.#runs.at(-1);
-    const isAlike = last?.copies === page.copies && last?.duplex === page.duplex;
+    const isAlike = last?.copies === page.copies && last?.duplex === page.duplex && this.#side === undefined;
     if (last && (isAlike || this.#runs.length === MAX_RUNS)) last.count += count;
-    else this.#runs.push({ ...page, count });
+    else this.#runs.push({ ...page, count, side: this.#side });
+    this.#side = undefined;
   }
 
   /** The data overrides DUPLEX. */
@@ -55,6 +69,8 @@ export class PageList {
     for (const run of this.#runs) {
       const copies = copiesOf(run.copies);
       const isDuplex = run.duplex ?? isDuplexByDefault;
+      if (isDuplex && run.side === "back" && !hasFreeBack) yield { sides: 2, copies };
+      if (run.side) hasFreeBack = run.side === "back";
       for (let page = 0; page < run.count; page++) {
         if (!isDuplex || !hasFreeBack) yield { sides: isDuplex ? 2 : 1, copies };
         hasFreeBack = isDuplex && !hasFreeBack;

@@ -26,13 +26,22 @@ function payloadOf(job) {
   return start < 0 ? job : job.subarray(job.indexOf("\n", start) + 1, job.lastIndexOf(UEL));
 }
 
-/** Each has a label, the PJL before it, its bytes, and whether pages are counted. `size` bounds the bytes. */
+/** Each has a label, the PJL before it, its bytes, whether pages are counted, and whether it is like a real document.
+ * `size` bounds the bytes. */
 export function workloads(size) {
-  const real = (device, language) => ({
-    label: `${language} from Ghostscript, counting`,
+  const made = (label, language, start, repeated) => ({
+    label: `${label}, counting`,
     preamble: enter(language),
-    bytes: payloadOf(render(device, sampleDocument(8), ["-r300"])).subarray(0, size),
+    bytes: Buffer.concat([Buffer.from(start), Buffer.alloc(size - start.length, repeated)]),
     counts: true,
+    isDocument: true,
+  });
+  const real = (device, language, flags = ["-r300"], name = language) => ({
+    label: `${name} from Ghostscript, counting`,
+    preamble: enter(language),
+    bytes: payloadOf(render(device, sampleDocument(8), flags)).subarray(0, size),
+    counts: true,
+    isDocument: true,
   });
   return [
     { label: "header", preamble: "", bytes: HEADER, counts: false },
@@ -43,5 +52,13 @@ export function workloads(size) {
     real("ljet4", "PCL"),
     real("pxlmono", "PCLXL"),
     real("ps2write", "POSTSCRIPT"),
+    real("epson", "ESCP", []),
+    real("stcolor", "ESCP", [], "ESC/P2"),
+    made("plain text", "PCL", "", "The quick brown fox jumps over the lazy dog, on line 12345 of a report.\r\n"),
+    made("plain text in short lines", "PCL", "", "Item 1234  56.78\r\n"),
+    made("PCL text placed word by word", "PCL", "", "\x1b*p1234x2345YQuarterly\x1b*p+24Xreport"),
+    made("ESC/P text", "ESCP", "", "The quick brown fox jumps over the \x1bElazy\x1bF dog, on line 12345.\r\n"),
+    made("HP-GL", "HPGL2", "IN;SP1;", "PU1200,3400;PD1250,3400,1250,3475;\n"),
+    made("PostScript in short lines", "POSTSCRIPT", "%!PS-Adobe-3.0\n%%Page: 1 1\n", "72 701 M\n(word) s\n310 25 L\n"),
   ];
 }

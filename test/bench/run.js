@@ -17,12 +17,12 @@ const COUNTERS = [
   [
     "emulated Pico, AOT, cycles a byte",
     (workload) => cyclesPerByte(workload, "aot"),
-    { header: 250, "print data": 15 },
+    { header: 250, "print data": 15, counted: 60 },
   ],
   [
     "emulated Pico, Wasm3, cycles a byte",
     (workload) => cyclesPerByte(workload, "wasm3"),
-    { header: 3000, "print data": 100 },
+    { header: 3000, "print data": 100, counted: 800 },
   ],
 ];
 const ROUTES = [
@@ -30,7 +30,7 @@ const ROUTES = [
   ["emulated bridge, Wasm3, USB to parallel", (workload) => usbToParallel(workload, "wasm3")],
   ["emulated capture board, AOT, parallel to USB", (workload) => parallelToUsb(workload, "aot"), 150_000],
 ];
-const BUDGETS = { full: [40960, 12288], lean: [22528, 8192] };
+const BUDGETS = { full: [56320, 12288], lean: [22528, 8192] };
 
 const figure = (value) =>
   (Number.isInteger(value) ? value : Number(value.toPrecision(value < 1000 ? 3 : 4))).toLocaleString("en");
@@ -74,7 +74,12 @@ row(
 
 const all = workloads(65536);
 for (const [unit, count, targets] of COUNTERS) {
-  for (const workload of all) atMost(`${unit}: ${workload.label}`, await count(workload), targets[workload.label]);
+  for (const workload of all)
+    atMost(
+      `${unit}: ${workload.label}`,
+      await count(workload),
+      targets[workload.isDocument ? "counted" : workload.label],
+    );
 }
 for (const [unit, speedOf, target] of ROUTES) {
   for (const workload of all.filter(({ label }) => label.includes("Ghostscript"))) {

@@ -2,23 +2,11 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { UEL } from "../../host/index.js";
-import { bytesOf, Desk, pjl } from "../support/device.js";
+import { bytesOf, pjl } from "../support/device.js";
 import { render, sampleDocument } from "../support/ghostscript.js";
+import { count } from "../support/pages.js";
 import { micropjl, readSpool, scratchFolder } from "../support/processes.js";
 import { describeWith } from "../support/system.js";
-
-/** Counts whole and byte by byte, which must agree. */
-function count(language, data, before = "") {
-  const [whole, byBytes] = [undefined, 1].map((chunk) => {
-    const printer = new Desk({ flash: null });
-    const pages = [];
-    printer.device.on("pageCounted", (page) => pages.push(page));
-    printer.play(before + pjl(`ENTER LANGUAGE=${language}`) + data, chunk);
-    return { total: printer.documents[0].pages, pages };
-  });
-  expect(byBytes).toEqual(whole);
-  return whole;
-}
 
 describe("PCL and plain text", () => {
   test.each([
@@ -31,9 +19,9 @@ describe("PCL and plain text", () => {
     ["exactly 60 lines", "line\r\n".repeat(60), 1],
     ["a text length of 10", `\x1b&l10F${"line\n".repeat(25)}`, 3],
     ["a few lines in another layout", "\x1b&l1O\x1b&l8D\x1b=a\r\nb\r\n\f", 1],
-    ["many lines in another layout", `\x1b&l8D${"line\n".repeat(70)}`, null],
+    ["many lines in another layout", `\x1b&l8D${"line\n".repeat(70)}`, 1],
     ["lines that each follow a cursor move", "\x1b*p300Yline\r\n\x1b&a2R".repeat(70), 1],
-    ["wrapped text", `\x1b&s0C${"x".repeat(9000)}\r`, null],
+    ["wrapped text", `\x1b&s0C${"x".repeat(9000)}\r`, 2],
     ["form feeds in raster, font and transparent data", "\x1b*b3W\f\f\f\x1b*b2V\f\f\x1b)s2W\f\f\x1b&p1X\f\f", 1],
     ["data inside a combined sequence", "\x1b*b1030m2w\f\f1030M\f", 1],
     ["a W command without data", "\x1b&k1W\f", 1],
@@ -41,10 +29,10 @@ describe("PCL and plain text", () => {
     ["a rectangle", "\x1b*c10a10b0P", 1],
     ["a macro that is only defined", "\x1b&f1y0Xtext\n\x1b&f1X\x1bE", 0],
     ["a macro that is run", "\x1b&f1y0Xtext\x1b&f1X\x1b&f2X", 1],
-    ["a macro that ejects", "\x1b&f0X\f\x1b&f1X", null],
+    ["a macro that ejects, and is never run", "\x1b&f0X\f\x1b&f1X", 0],
     ["HP-GL/2 that only sets up", "\x1b%0BIN;SP1;PU0,0;\x1b%0A\x1bE", 0],
     ["HP-GL/2 that draws", "\x1b%0BIN;SP1;PD9,9;\f\x1b%0A\x1bE", 1],
-    ["HP-GL/2 that advances pages itself", "\x1b%-1BPD9,9;PG;", null],
+    ["HP-GL/2 that advances pages itself", "\x1b%-1BPD9,9;PG;", 1],
     ["a PRESCRIBE block", "!R!CRES;EXIT;\x1bE", 0],
     ["a PRESCRIBE block that prints", "!R!TEXT'a';PAGE;EXIT;", null],
     ["control codes in a downloaded font", "\x1b)s1W.\x01\x02\f", 1],

@@ -4,7 +4,7 @@ import { Desk } from "../support/device.js";
 import { micropjl, readSpool, scratchFolder } from "../support/processes.js";
 import { realJobs } from "../support/real-jobs.js";
 
-const COUNTABLE = ["PCL", "PCL3GUI", "PCLXL", "POSTSCRIPT", "PDF"];
+const COUNTABLE = ["ESCP", "PCL", "PCL3GUI", "PCLXL", "POSTSCRIPT", "PDF"];
 const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
 /** Besides its payload, a job's only documents are a vendor's command blocks. */

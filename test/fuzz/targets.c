@@ -25,14 +25,16 @@ static void power_on_fresh(void) {
 
 // The count must not depend on the chunks.
 static void fuzz_pages(const uint8_t *data, size_t size) {
-  static const char *const openings[] = {"@PJL ENTER LANGUAGE=PCL\n", "@PJL ENTER LANGUAGE=PCLXL\n", "@PJL ENTER LANGUAGE=POSTSCRIPT\n"};
+  static const char *const openings[] = {
+      "@PJL ENTER LANGUAGE=PCL\n", "@PJL ENTER LANGUAGE=PCLXL\n", "@PJL ENTER LANGUAGE=POSTSCRIPT\n",
+      "@PJL ENTER LANGUAGE=ESCP\n", "@PJL ENTER LANGUAGE=HPGL2\n", "@PJL\n"};
   int32_t pages[2];
   if (size < 2) return;
   power_on_fresh();
   for (int pass = 0; pass < 2; pass++) {
     last_pages = 0;
-    feed_all(openings[data[0] % 3], strlen(openings[data[0] % 3]), 256);
-    feed_all(data + 1, size - 1, pass == 0 ? 256 : 1 + data[0] / 3u % 7);
+    feed_all(openings[data[0] % 6], strlen(openings[data[0] % 6]), 256);
+    feed_all(data + 1, size - 1, pass == 0 ? 256 : 1 + data[0] / 6u % 7);
     require_alive();
     pages[pass] = last_pages;
     REQUIRE(CALL(endStream, 0));

@@ -10,6 +10,7 @@ const tools =
 const board = (name) => () => [...missingPackages(loadBoard(name)), ...tools(BUILD_TOOLS)()];
 
 export const CUPS_USB_BACKEND = "/usr/lib/cups/backend-available/usb";
+export const CUPS_FILTERS = "/usr/lib/cups/filter";
 
 /** For each thing that a suite may need, the Debian packages that this machine lacks. */
 export const NEEDS = {
@@ -24,6 +25,10 @@ export const NEEDS = {
   pty: tools({ socat: "socat" }),
   git: tools({ git: "git" }),
   ghostscript: tools({ gs: "ghostscript" }),
+  typesetters: () => [
+    ...tools({ grolj4: "groff", enscript: "enscript", a2ps: "a2ps", qpdf: "qpdf", ppdc: "cups-ppdc" })(),
+    ...(existsSync(`${CUPS_FILTERS}/rastertoepson`) ? [] : ["cups"]),
+  ],
   chromium: tools({ chromium: "chromium" }),
   fuzzer: tools(
     { clang: "clang" },

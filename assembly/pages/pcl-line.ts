@@ -1,0 +1,182 @@
+// The cursor's way along the line, which decides where text wraps. Lengths are in 7200ths of an inch.
+
+import { greatest, least } from "../base/math";
+import { byteAt, SPACE } from "../base/span";
+import { defaultPitch, INCH } from "./defaults";
+import { addSlack, feed, LAYOUT } from "./pcl-cursor";
+import { Action, actionOf, lengthIn, MAX_VALUE, ONE, SIGNED, Step, wholeOf } from "./pcl-steps";
+import { doubt, Ink, ink, mark } from "./tally";
+
+/** Each knows less than the one before. */
+export enum Widths {
+  Fixed,
+  /** No character is wider than the font is high. */
+  Proportional,
+  /** A downloaded or secondary font, or a macro's doing. */
+  Unknown,
+}
+
+const POINT = 100;
+const TAB_COLUMNS = 8;
+const COMPRESSED_WIDTH = 432;
+const ELITE_WIDTH = 600;
+
+/** Unless `isColumnSure`, the cursor may be further left. */
+export let x: i32 = 0;
+export let isColumnSure: bool = false;
+
+let pageWidth: i32 = 0;
+let leftMargin: i32 = 0;
+let rightMargin: i32 = 0;
+let widths: Widths = Widths.Fixed;
+let pitchWidth: i32 = 0;
+let fontHeight: i32 = 0;
+let hmi: i32 = 0;
+
+export function returnCarriage(): void {
+  x = leftMargin;
+  isColumnSure = true;
+}
+
+export function isAtLeftMargin(): bool {
+  return x === leftMargin;
+}
+
+export function placeColumn(position: i32, isSure: bool): void {
+  x = min(max(position, 0), pageWidth);
+  isColumnSure = isSure;
+}
+
+export function loseColumn(): void {
+  placeColumn(pageWidth, false);
+}
+
+export function forgetWidths(): void {
+  widths = Widths.Unknown;
+}
+
+export function setPageWidth(width: i32): void {
+  pageWidth = width;
+  leftMargin = 0;
+  rightMargin = width;
+}
+
+export function resetHmi(): void {
+  const width = widths === Widths.Fixed ? pitchWidth + (LAYOUT.unit >> 1) : fontHeight;
+  hmi = least(width - (width % LAYOUT.unit), MAX_VALUE);
+}
+
+function setPitch(hundredths: i32): void {
+  pitchWidth = (INCH * 100) / greatest(hundredths, 10);
+}
+
+export function resetFont(): void {
+  widths = defaultPitch > 0 ? Widths.Fixed : Widths.Unknown;
+  fontHeight = 12 * POINT;
+  setPitch(defaultPitch);
+  resetHmi();
+}
+
+function lineEnd(): i32 {
+  return x <= rightMargin ? rightMargin : pageWidth;
+}
+
+/** Wraps if the line is full. Returns how many characters may follow. */
+function makeRoom(): i32 {
+  if (widths === Widths.Unknown) doubt();
+  if (hmi === 0) return MAX_VALUE;
+  if (x + hmi > lineEnd()) {
+    const isSure = isColumnSure && widths === Widths.Fixed;
+    if (!isSure) addSlack(LAYOUT.vmi);
+    feed(isSure ? LAYOUT.vmi : 0);
+    placeColumn(leftMargin, isSure);
+  }
+  return greatest((lineEnd() - x) / hmi, 1);
+}
+
+export function hasInk(cursor: i32, end: i32): bool {
+  while (cursor < end && byteAt(cursor) === SPACE) cursor++;
+  return cursor < end;
+}
+
+export function printText(cursor: i32, end: i32): void {
+  do {
+    const count = LAYOUT.wraps ? least(end - cursor, makeRoom()) : end - cursor;
+    if (ink !== Ink.Certain && hasInk(cursor, cursor + count)) mark(Ink.Certain);
+    if (widths !== Widths.Fixed) isColumnSure = false;
+    const limit = x <= rightMargin ? rightMargin : pageWidth;
+    x = min(x + count * hmi, limit);
+    cursor += count;
+  } while (cursor < end);
+}
+
+function moveAlong(step: Step, unit: i32): void {
+  const isRelative = (step & SIGNED) !== 0;
+  placeColumn(lengthIn(step, unit) + (isRelative ? x : 0), !isRelative || isColumnSure);
+}
+
+function setMargin(action: Action, columns: i32): void {
+  if (widths !== Widths.Fixed) forgetWidths();
+  if (action === Action.LeftMargin) {
+    if (columns * hmi >= rightMargin) return;
+    leftMargin = columns * hmi;
+    x = greatest(x, leftMargin);
+  } else if ((columns + 1) * hmi > leftMargin) {
+    rightMargin = least((columns + 1) * hmi, pageWidth);
+    x = least(x, rightMargin);
+  }
+}
+
+function selectFont(step: Step): void {
+  const action = actionOf(step);
+  const value = wholeOf(step);
+  if (action === Action.Pitch) setPitch(lengthIn(step, 100));
+  if (action === Action.FontHeight) fontHeight = abs(lengthIn(step, POINT));
+  if (action === Action.Spacing && widths !== Widths.Unknown && value < 2) widths = value;
+  if (action === Action.FontById) forgetWidths();
+  if (action === Action.PitchMode) pitchWidth = value === 2 ? COMPRESSED_WIDTH : value === 4 ? ELITE_WIDTH : INCH / 10;
+  resetHmi();
+}
+
+export function performAlongLine(step: Step): void {
+  const action = actionOf(step);
+  switch (action) {
+    case Action.MoveX:
+      moveAlong(step, LAYOUT.unit);
+      break;
+    case Action.MoveXInDecipoints:
+      moveAlong(step, 10);
+      break;
+    case Action.MoveToColumn:
+      moveAlong(step, hmi);
+      if (widths !== Widths.Fixed) loseColumn();
+      break;
+    case Action.Tab:
+      if (x < leftMargin) x = leftMargin;
+      else if (hmi !== 0) x = least(x + TAB_COLUMNS * hmi - ((x - leftMargin) % (TAB_COLUMNS * hmi)), lineEnd());
+      if (widths !== Widths.Fixed) loseColumn();
+      break;
+    case Action.Backspace:
+      if (isColumnSure) x = greatest(x - hmi, x < leftMargin ? 0 : leftMargin);
+      break;
+    case Action.TransparentText:
+      if (step < ONE) break;
+      if (LAYOUT.wraps) doubt();
+      mark(Ink.Certain);
+      placeColumn(x + lengthIn(step, hmi), false);
+      break;
+    case Action.LeftMargin:
+    case Action.RightMargin:
+      setMargin(action, wholeOf(step));
+      break;
+    case Action.ClearMargins:
+      setPageWidth(pageWidth);
+      break;
+    case Action.Hmi:
+      if (widths === Widths.Fixed) hmi = least(abs(lengthIn(step, 60)), MAX_VALUE);
+      else forgetWidths();
+      break;
+    default:
+      selectFont(step);
+  }
+}
