@@ -39,11 +39,17 @@ enum State {
 enum Kind {
   Regular,
   Separator,
+  Slash,
+  /** From here on, bytes that `skipPlainCode` looks at. This one is regular, and may be in a known word. */
+  Hint,
   Special,
 }
 
 const SEPARATORS: Span = ascii(" \t\n\f\r\0\x04[]<>)");
-const SPECIALS: Span = ascii("/{}(%");
+const SPECIALS: Span = ascii("{}(%");
+const HINTS: Span = ascii("p\x01");
+/** From a hint back to the start of its word, and of a value before that. */
+const LOOK_BACK = 16;
 /** One bit for the low five of each word that `takeWord` knows, so that it is spared most others. */
 const KNOWN_WORDS =
   (1 << (packed("showpage") & 31)) |
@@ -92,6 +98,8 @@ export function beginPostScript(): void {
   memory.fill(WORKSPACE, u8(Kind.Regular), 256);
   classify(SEPARATORS, Kind.Separator);
   classify(SPECIALS, Kind.Special);
+  classify(HINTS, Kind.Hint);
+  store<u8>(WORKSPACE + char("/"), Kind.Slash);
   state = State.Code;
   word = 0;
   lastWord = 0;
@@ -165,13 +173,30 @@ function beginComment(before: i32): void {
   hasNumber = false;
 }
 
-function scanCode(start: i32, end: i32): i32 {
-  let cursor = start;
+/** Whether a hint is in "showpage", "copypage", "copies", "duplex" or "pdf", or is Ctrl-A. */
+function isPromising(address: i32): bool {
+  const next = byteAt(address + 1);
+  return next === char("a") || next === char("i") || next === char("l") || next === char("d") || next === char("M");
+}
+
+/** The address of the first special byte or promising hint, or `end`. */
+function skipPlainCode(cursor: i32, end: i32): i32 {
+  do {
+    const kind = byteAt(WORKSPACE + byteAt(cursor));
+    if (kind >= Kind.Hint) {
+      if (kind === Kind.Special || cursor + 1 === end || isPromising(cursor)) break;
+    }
+  } while (++cursor < end);
+  return cursor;
+}
+
+/** Reads up to the end of the word at `goal`. */
+function scanWords(cursor: i32, goal: i32, end: i32): i32 {
   let letters = word;
   do {
     const byte = byteAt(cursor++);
     const kind = byteAt(WORKSPACE + byte);
-    if (kind === Kind.Regular) {
+    if (kind === Kind.Regular || kind === Kind.Hint) {
       letters = pack(letters, byte);
       continue;
     }
@@ -180,25 +205,39 @@ function scanCode(start: i32, end: i32): i32 {
       lastWord = letters;
       letters = 0;
     }
-    if (kind === Kind.Separator) continue;
-    if (byte === char("/")) {
-      letters = byte;
-    } else if (byte === char("{")) {
-      braces++;
-    } else if (byte === char("}")) {
-      if (braces > 0) braces--;
-    } else if (byte === char("%")) {
-      beginComment(cursor - 1 === start ? lastByte : byteAt(cursor - 2));
-      if (state === State.Comment) letters = byte;
-      break;
-    } else if (subject !== packed("/Duplex")) {
-      // Its value is a string in what a2ps writes.
-      state = State.String;
-      parentheses = 1;
-      break;
-    }
+    if (kind === Kind.Slash) letters = byte;
+    else if (kind === Kind.Special || cursor > goal) break;
   } while (cursor < end);
   word = letters;
+  return cursor;
+}
+
+function takeSpecial(byte: i32, before: i32): void {
+  if (byte === char("{")) {
+    braces++;
+  } else if (byte === char("}")) {
+    if (braces > 0) braces--;
+  } else if (byte === char("%")) {
+    beginComment(before);
+    if (state === State.Comment) word = byte;
+  } else if (subject !== packed("/Duplex")) {
+    // Its value is a string in what a2ps writes.
+    state = State.String;
+    parentheses = 1;
+  }
+  lastWord = 0;
+}
+
+/** Most code is passed over. Its words are read only around a hint, and where the input ends. */
+function scanCode(start: i32, end: i32): i32 {
+  const goal = word === 0 && subject === 0 ? skipPlainCode(start, end) : start;
+  const isSpecial = goal < end && byteAt(WORKSPACE + byteAt(goal)) === Kind.Special;
+  let cursor = goal + 1;
+  if (isSpecial && goal !== start) lastWord = 0;
+  else cursor = scanWords(max(start, goal - LOOK_BACK), goal, end);
+  const last = byteAt(cursor - 1);
+  if (byteAt(WORKSPACE + last) === Kind.Special)
+    takeSpecial(last, cursor - 1 === start ? lastByte : byteAt(cursor - 2));
   return cursor;
 }
 

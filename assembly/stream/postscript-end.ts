@@ -78,6 +78,20 @@ function skipText(cursor: i32, end: i32): i32 {
   return cursor;
 }
 
+/** From a line's second byte, passes over lines of printable ASCII that have no `%`, four bytes at a time. */
+function skipCode(cursor: i32, end: i32): i32 {
+  for (const lastWord = end - 4; cursor <= lastWord; cursor += 4) {
+    const word = load<i32>(cursor);
+    // Each sum sets the top bit of the bytes from LF, SO and the space on.
+    const isText = (word + 0x76767676) ^ (word + 0x72727272) ^ (word + 0x60606060);
+    const isNoPercent = (word ^ 0x25252525) + 0x7f7f7f7f;
+    if ((~(isText & isNoPercent) | word) & 0x80808080) break;
+  }
+  while (byteAt(cursor - 1) > LF && byteAt(cursor - 1) < CR) cursor--;
+  headLength = byteAt(cursor - 1) < SPACE ? 0 : HEAD_CAPACITY;
+  return cursor;
+}
+
 /** The data, up to and with the Ctrl-D that ends the job. */
 export function upToCtrlD(data: Span): Span {
   const end = endOf(data);
@@ -91,6 +105,7 @@ export function upToCtrlD(data: Span): Span {
     } else if (headLength < HEAD_CAPACITY) {
       store<u8>(head + headLength++, byte);
       if (content === Content.Nothing) content = headLength < SHORTEST_TEXT ? content : Content.Text;
+      else if (byteAt(head) !== char("%") && content === Content.Text) cursor = skipCode(cursor, end);
       else if (byteAt(head) !== char("%")) headLength = HEAD_CAPACITY;
     } else {
       cursor = skipText(cursor, end);

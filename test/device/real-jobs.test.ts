@@ -4,7 +4,7 @@ import { Desk } from "../support/device.js";
 import { micropjl, readSpool, scratchFolder } from "../support/processes.js";
 import { realJobs } from "../support/real-jobs.js";
 
-const COUNTABLE = ["ESCP", "PCL", "PCL3GUI", "PCLXL", "POSTSCRIPT", "PDF"];
+const COUNTABLE = ["PCL", "PCL3GUI", "PCLXL", "POSTSCRIPT", "PDF"];
 const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
 /** Besides its payload, a job's only documents are a vendor's command blocks. */
@@ -36,7 +36,7 @@ describe.skipIf(realJobs.length === 0)("jobs from real drivers (MICROPJL_JOBS na
     expect(records.map(({ data }) => sha256(data))).toEqual(expectedData(job));
     expect(records.map(({ pages }) => pages)).toEqual([
       ...records.slice(1).map(() => 0),
-      COUNTABLE.includes(job.languages[0]) ? job.pages : null,
+      [...COUNTABLE, "ESCP"].includes(job.languages[0]) ? job.pages : null,
     ]);
   });
 });

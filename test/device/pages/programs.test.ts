@@ -14,7 +14,8 @@ const TEXT = Array.from({ length: 150 }, (_, index) => `Line ${index} (showpage)
 
 const run = (program, args, input, env = {}) =>
   execFileSync(program, args, { input, env: { ...process.env, ...env }, stdio: "pipe", maxBuffer: 64 << 20 });
-const rendered = (bytes) => render("inkcov", bytes, ["-r10", "-d.IgnoreNumCopies=true"]).toString().match(/CMYK/g).length;
+const rendered = (bytes) =>
+  render("inkcov", bytes, ["-r10", "-d.IgnoreNumCopies=true"]).toString().match(/CMYK/g).length;
 const even = (pages) => pages + (pages % 2);
 
 describeWith(["ghostscript", "typesetters"], "counts of real programs' output", () => {
