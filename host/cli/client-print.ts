@@ -43,8 +43,12 @@ async function countPages(file: string): Promise<number> {
 }
 
 /** A second try wastes paper unless pages really are missing. */
-async function adviceAfter({ resumeAt, isIncomplete, isConnectionLost }: JobError, file: string): Promise<string> {
-  if (resumeAt <= 1) return "";
+async function adviceAfter(
+  { resumeAt, isIncomplete, isConnectionLost }: JobError,
+  file: string,
+  start = 1,
+): Promise<string> {
+  if (resumeAt <= start) return "";
   const isMissingPages =
     isIncomplete || (isConnectionLost && isRegularFile(file) && (await countPages(file)) >= resumeAt);
   return isMissingPages ? `; to resume, add --start ${resumeAt}` : `; all was sent, and page ${resumeAt - 1} is out`;
@@ -67,7 +71,7 @@ async function printFile(client: PjlClient, file: string, options: PrintOptions)
       onPage: (page) => tell(`page ${page} is out`),
     });
   } catch (error) {
-    if (error instanceof JobError) error.message += await adviceAfter(error, file);
+    if (error instanceof JobError) error.message += await adviceAfter(error, file, options.start);
     throw error;
   } finally {
     reading.abort();

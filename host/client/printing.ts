@@ -248,6 +248,7 @@ class Job {
 async function printRaw(link: Link, source: ByteSource, options: PrintOptions): Promise<PrintResult> {
   const wait = { signal: options.signal, timeoutMs: options.timeoutMs ?? DEFAULT_JOB_TIMEOUT_MS };
   let bytes = 0;
+  let isIncomplete = true;
   try {
     for await (const chunk of chunksOf(source, link, options.signal)) {
       await link.write(chunk, wait, (count) => {
@@ -255,9 +256,10 @@ async function printRaw(link: Link, source: ByteSource, options: PrintOptions): 
         options.onProgress?.(bytes);
       });
     }
+    isIncomplete = false;
     await link.finishSending(wait);
   } catch (error) {
-    throw new JobError(reasonOf(error), 1, { cause: error });
+    throw new JobError(reasonOf(error), 1, { cause: error, isIncomplete, isConnectionLost: error === link.failure });
   }
   return { pages: null, bytes, confirmed: false };
 }

@@ -1,10 +1,11 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { JobEditor } from "../../host/client/job-editor.js";
 import { ManualClock, Printer, Simulator, UEL } from "../../host/index.js";
 import { bytesOf, download, pjl } from "../support/device.js";
 import { readSpool, scratchFolder, startMicropjl, until } from "../support/processes.js";
+import { realJobs } from "../support/real-jobs.js";
 import { foreignPrinter } from "./foreign-printer.js";
 import { altered, clientOf } from "./peers.js";
 
@@ -78,21 +79,13 @@ describe("a driver's job", () => {
     ]);
   });
 
-  const { MICROPJL_JOBS } = process.env;
-
-  test.skipIf(!MICROPJL_JOBS)("from a real driver has the same print data with settings as without", async () => {
-    for (const name of readdirSync(MICROPJL_JOBS).filter((file) => file.endsWith(".prn"))) {
-      const spools = [scratchFolder(), scratchFolder()];
-      for (const [index, settings] of [{}, { QTY: 2 }].entries()) {
-        const client = await clientOf(await simulator({ spool: spools[index] }));
-        await client.print(readFileSync(join(MICROPJL_JOBS, name)), { settings });
-      }
-      const [plain, set] = spools.map(readSpool);
-      expect(
-        set.map(({ data, settings }, index) => [data.equals(plain[index].data), settings.QTY]),
-        name,
-      ).toEqual(plain.map(() => [true, 2]));
-    }
+  test.for(realJobs)("such as $file has the same print data with settings as without", async ({ bytes }) => {
+    const spools = [scratchFolder(), scratchFolder()];
+    for (const [index, settings] of [{}, { QTY: 2 }].entries())
+      await (await clientOf(await simulator({ spool: spools[index] }))).print(bytes, { settings });
+    const [plain, set] = spools.map(readSpool);
+    const outcomes = set.map(({ data, settings }, index) => [data.equals(plain[index].data), settings.QTY]);
+    expect(outcomes).toEqual(plain.map(() => [true, 2]));
   });
 });
 
