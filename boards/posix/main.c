@@ -6,7 +6,6 @@
 #include <getopt.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,16 +30,6 @@ static int to_host = STDOUT_FILENO;
 static int to_printer = -1;
 static bool printer_has_failed;
 static volatile sig_atomic_t last_signal;
-
-void die(const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  fputs("micropjl-posix: ", stderr);
-  vfprintf(stderr, format, arguments);
-  fputc('\n', stderr);
-  va_end(arguments);
-  exit(EXIT_UNUSABLE);
-}
 
 static void on_trap(const char *reason) { die("the module stopped: %s", reason); }
 static void on_signal(int number) { last_signal = number; }
