@@ -48,7 +48,8 @@ test.each([
   ["duplex, with a blank last side", "", ["DUPLEX=ON"], "a\fb\fc\f", ["PAGE 2", "PAGE 4", "END PAGES=4"]],
   ["duplex that the data asks for", "START=4", [], "\x1b&l1Sa\fb\fc\fd\f", ["PAGE 4", "END PAGES=2"]],
   ["START and END", "START=2 END=3", [], "a\fb\fc\fd\f", ["PAGE 2", "PAGE 3", "END PAGES=2"]],
-  ["a document that cannot be counted", "", ["COPIES=5", "DUPLEX=ON"], "a\fb\f\x1b@", ["PAGE 1", "END PAGES=1"]],
+  ["a document with only an estimate", "", ["COPIES=5", "DUPLEX=ON"], "a\fb\f\x1b@", ["PAGE 2", "END PAGES=10"]],
+  ["a document that cannot be counted", "", ["COPIES=5", "DUPLEX=ON"], "\x01\x02\x03", ["PAGE 1", "END PAGES=1"]],
 ])("%s", async (_what, options, settings, data, expected) => {
   const { printer, connect, pass } = bench();
   connect().write(job(options, settings, data));
