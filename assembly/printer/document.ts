@@ -5,18 +5,8 @@ import { greatest, least } from "../base/math";
 import { textOf } from "../base/profile";
 import { Syntax } from "../base/profile-format";
 import { byteAt, CR, CTRL_D, EMPTY, endOf, first, isBlank, LF, lengthOf, NUL, Span, skip, startOf } from "../base/span";
-import {
-  beginFollowing,
-  binaryLeft,
-  completeCommand,
-  Evidence,
-  evidence,
-  follow,
-  isMarked,
-  largestBinary,
-  lengthUpToReset,
-  resets,
-} from "./follower";
+import { binaryLeft, Evidence, evidence, isMarked, largestBinary, resets } from "../pages/reading";
+import { beginFollowing, completeCommand, follow, lengthUpToReset } from "./follower";
 import { beginFrame, forwardUel, forwardUelAgain, framing, isForwarding, notePrinterHasData } from "./forwarding";
 import { chosenMode, findLanguage, Mode, namedLanguage, PrinterLanguage } from "./languages";
 import { forgetOwed, owe, oweNuls, payOwed, writeToSink } from "./outlet";

@@ -46,15 +46,11 @@ export function broadcast(ports: PortSet): void {
   }
 }
 
-export function reportTo(port: Port, code: Code): void {
-  if (code === Code.None) return;
-  notify(Event.Diagnostic, code, currentLine);
-  if (levelOf(port, Ustatus.Device) !== Level.Verbose) return;
-  beginMessage(ascii("USTATUS DEVICE\nCODE=%d\n"), code);
-  send(port);
-}
-
 /** Tells the application, and under DEVICE=VERBOSE the sender. `Code.None` tells nobody. */
 export function report(code: Code): void {
-  reportTo(sender, code);
+  if (code === Code.None) return;
+  notify(Event.Diagnostic, code, currentLine);
+  if (levelOf(sender, Ustatus.Device) !== Level.Verbose) return;
+  beginMessage(ascii("USTATUS DEVICE\nCODE=%d\n"), code);
+  send(sender);
 }

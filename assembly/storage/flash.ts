@@ -24,7 +24,7 @@ export const STAMP_SIZE = 4;
 export let blockSize: i32 = 0;
 /** 0 if there is no flash, or none that may be used. */
 export let blockCount: i32 = 0;
-export let unitSize: i32 = 1;
+let unitSize: i32 = 1;
 export let bufferSize: i32 = 0;
 /** Some read has needed a second try, or has failed. */
 export let hasMisread: bool = false;
@@ -83,7 +83,7 @@ export function compareChecksum(offset: i32, length: i32, buffer: i32, expected:
 }
 
 /** The bytes of a 32-bit value, good until the next word is read or written. */
-export function bytesOf(value: i32): Span {
+function bytesOf(value: i32): Span {
   store<i32>(word, value);
   return span(word, 4);
 }

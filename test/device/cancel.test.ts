@@ -156,6 +156,37 @@ describe.each([
     expect(line.printed).toEqual(["next\f"]);
   });
 
+  test("in the middle of a query takes no job after its UEL", () => {
+    const line = new Line();
+    line.send("@PJL ECHO ha");
+    line.device.pressKey(key);
+    expect([line.ask(`lf\r\n${job("next")}`), line.printed]).toEqual(["@PJL ECHO half\r\n\f", ["next\f"]]);
+  });
+
+  test("while only a query waits behind a fault takes no job that comes a second later", () => {
+    const line = new Line({ strict: true });
+    line.device.raiseStatus(40022, "JAM");
+    line.send(UEL + pjl("ECHO waiting") + UEL);
+    line.device.pressKey(key);
+    line.device.clearStatus(40022);
+    line.wait(1200);
+    line.send(`next${UEL}`);
+    expect(line.printed).toEqual(["next"]);
+  });
+
+  test("does not end between the JOB and the data of one that it has called cancelled", () => {
+    const line = new Line();
+    line.send(HALF_A_JOB);
+    line.device.pressKey(key);
+    line.wait(14_000);
+    line.send(UEL + pjl("JOB"));
+    line.wait(2000);
+    line.send(`${UEL}${ENTER}dropped${UEL}${pjl("EOJ")}`);
+    line.wait(1000);
+    line.send(job("next"));
+    expect(line.printed).toEqual(["half a", "next\f"]);
+  });
+
   test("takes a download, whose host may then stop short", () => {
     const line = new Line();
     line.send(download("0:\\file", "x".repeat(9000)).slice(0, 100));
@@ -183,6 +214,14 @@ describe.each([
     line.send(" page");
     expect([line.device.status.code, line.printed]).toEqual([10001, ["half a page"]]);
   });
+});
+
+test("Reset ends a job's right to change defaults", () => {
+  const line = new Line();
+  line.send(pjl("DEFAULT PASSWORD=7", "JOB PASSWORD=7"));
+  line.device.pressKey(Key.Reset);
+  line.send(pjl("DEFAULT COPIES=2"));
+  expect(line.desk.codes).toEqual([27003]);
 });
 
 test("a spooler's unmatched EOJ says that the job which a stray EOJ closed was cancelled", () => {

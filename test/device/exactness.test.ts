@@ -94,6 +94,17 @@ describe("a host that reads steadily", () => {
     expect(replies).toContain('USTATUS DEVICE\r\nCODE=10006\r\nDISPLAY="TONER 149"');
   });
 
+  test("loses no reply to timed status, however slowly it reads", () => {
+    const line = new Line({ profile: "small" });
+    line.send(pjl("USTATUS TIMED=5", "INFO VARIABLES", "ECHO after"));
+    let replies = "";
+    for (let second = 0; second < 200; second++) {
+      replies += line.device.read(0, 10).toString("latin1");
+      line.wait(1000);
+    }
+    expect(replies + line.ask()).toMatch(/^(?!.*CODE=10010).*ECHO after/s);
+  });
+
   test("is told of every job that Reset cancels", () => {
     const names = ["a", "b", "c", "d"].map((letter) => letter.repeat(80));
     const queueJobs = (line) => {

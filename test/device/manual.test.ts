@@ -135,6 +135,12 @@ describe("LANG", () => {
     expect(device.status.display).toBe("JAM IN TRAY 2");
   });
 
+  test("that INITIALIZE may reset changes the panel back", () => {
+    const printer = new Desk({ profile: { extends: "generic", variables: { LANG: { configuration: false } } } });
+    printer.send(pjl("DEFAULT LANG=GERMAN", "INITIALIZE"));
+    expect(printer.device.status.display).toBe("00 READY");
+  });
+
   test("says how the bytes of a RDYMSG are read", () => {
     const printer = new Desk();
     printer.send(pjl("DEFAULT LANG=POLISH", 'RDYMSG DISPLAY="\xa3\xd3D\xac"'));

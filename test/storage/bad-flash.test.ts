@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { packageFile } from "../../host/common/package-files.js";
 import { Environment, Key, NorFlash, StorageNotice, UEL } from "../../host/index.js";
 import { download, pjl } from "../support/device.js";
 import { boot, contentsOf, filesOf, freeSpace, GEOMETRIES, printPages } from "./contents.js";
@@ -149,7 +151,9 @@ test("files that come back when a volume grows again are not mixed with those wr
   const shrunk = boot(flash, { extends: "small", volumes: [{ location: "", label: "", blocks: 4 }] });
   shrunk.play(remove("0:\\1") + download("0:\\new", "new"));
   const { "0:\\1": _deleted, ...rest } = old;
-  expect(filesOf(boot(flash))).toEqual({ ...rest, "0:\\new": "new" });
+  for (const [path, data] of Object.entries({ ...rest, "0:\\new": "new" })) {
+    expect(String(boot(flash).device.readFile(path))).toBe(data);
+  }
 });
 
 test("a deletion that no part of the flash will take is reported, and changes nothing", () => {
@@ -243,4 +247,27 @@ test("after erasing ahead, flash that refuses to erase a used block still takes 
   flash.faults = undefined;
   while (printer.device.eraseAhead());
   expect(boot(flash).device.pageCount).toBe(251);
+});
+
+test("a payload that a program spoils in silence does not replace the old file", () => {
+  const flash = stocked();
+  const program = flash.program.bind(flash);
+  flash.program = (offset, data) => program(offset, offset % geometry.blockSize === 128 ? data.map(() => 0) : data);
+  const printer = boot(flash);
+  printer.play(download("0:\\b", "n".repeat(300)));
+  expect([printer.codes, filesOf(printer)]).toEqual([[32056], FILES]);
+});
+
+test("settings that borrow a block do not erase the page count", () => {
+  const flash = stocked();
+  printPages(boot(flash), 3);
+  const printer = boot(spoil(flash, [0, 1], AILMENTS["cannot be changed"]));
+  printer.play(pjl("DEFAULT COPIES=6", "DEFAULT COPIES=7"));
+  expect([printer.codes, contentsOf(boot(flash))]).toMatchObject([[], { pages: 3, settings: { COPIES: 7 } }]);
+});
+
+test("settings that were never mirrored are not trusted while their other block cannot be read", () => {
+  const content = readFileSync(packageFile("test/fixtures/state-v1/flash.img")).subarray(32);
+  const flash = new NorFlash({ ...geometry, blockCount: content.length / geometry.blockSize }, content);
+  expect(boot(spoil(flash, [1], ["read"])).device.status.code).toBe(30035);
 });

@@ -123,7 +123,7 @@ describe("an upload that its host has stopped reading", () => {
     const start = device.read(0, 100).toString("latin1");
     clock.advance(3000);
     device.feed(bytesOf(input));
-    meanwhile();
+    meanwhile(device);
     return (start + printer.read()).split("SIZE=2000\r\n")[1];
   }
   const failedWith = (code) =>
@@ -136,6 +136,13 @@ describe("an upload that its host has stopped reading", () => {
     ["formatted away", pjl('FSINIT VOLUME="0:"')],
   ])("is exact though the file is %s", (_what, input) => {
     expect(dataAfter(input)).toBe(`${TEXT}\f`);
+  });
+
+  test("is exact though the board erases ahead", () => {
+    const eraseAll = (device) => {
+      while (device.eraseAhead());
+    };
+    expect(dataAfter(pjl('FSDELETE NAME="0:\\a"'), stocked(), eraseAll)).toBe(`${TEXT}\f`);
   });
 
   test("takes nothing from an append that was undone", () => {
