@@ -17,11 +17,11 @@ const MAX_LINES = 200;
 const PUSH = Action.CursorStack;
 const POP = Action.CursorStack | ONE;
 
+export let poolEnd: i32 = 0;
 export let isRecording: bool = false;
 /** A macro has found no room even for its header. */
 export let hasLostMacro: bool = false;
 
-let poolEnd: i32 = 0;
 /** The header of the macro that is being defined. */
 let newest: i32 = NO_MACRO;
 /** Ink that no step carries yet. */
@@ -39,7 +39,7 @@ export function isEndOfMacro(address: i32): bool {
   return address >= poolEnd || actionOf(load<Step>(address)) === Action.None;
 }
 
-function nextMacro(header: i32): i32 {
+export function nextMacro(header: i32): i32 {
   do header += STEP_SIZE;
   while (!isEndOfMacro(header));
   return header;

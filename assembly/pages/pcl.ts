@@ -18,6 +18,8 @@ import {
   isEndOfMacro,
   isRecording,
   NO_MACRO,
+  nextMacro,
+  poolEnd,
   record,
   STEP_SIZE,
   setPermanent,
@@ -25,7 +27,7 @@ import {
 import { NAMED_MACRO, noteMotion, performOnPage, resetPage } from "./pcl-page";
 import { Action, actionOf, INK_SHIFT, ONE, Step, wholeOf } from "./pcl-steps";
 import { Dialect, dialect, setDialect } from "./reading";
-import { doubt, Ink, mark } from "./tally";
+import { doubt, Ink, mark, WORKSPACE } from "./tally";
 
 enum Control {
   Begin,
@@ -165,18 +167,25 @@ function runMacro(control: Control): void {
   doubt();
 }
 
-/** An overlay runs as each page leaves, and changes no count unless it ejects a page itself. */
-function checkOverlay(): void {
-  const header = findMacro(overlayId);
-  if (header === NO_MACRO) return;
+/** Doubts the count if these steps may eject a page. Returns whether they run a macro. */
+function checkSteps(cursor: i32, end: i32): bool {
   let lines = 0;
-  for (let cursor = header + STEP_SIZE; !isEndOfMacro(cursor); cursor += STEP_SIZE) {
+  let runsMacro = false;
+  for (; cursor < end; cursor += STEP_SIZE) {
     const step = load<Step>(cursor);
     const action = actionOf(step) === Action.Forgotten ? wholeOf(step) : actionOf(step);
+    if (action === Action.MacroControl) runsMacro = true;
     if (actionOf(step) === Action.LineFeed) lines += wholeOf(step);
     const changesNothing = actionOf(step) === Action.Orientation && wholeOf(step) === i32(LAYOUT.orientation);
     if (lines >= LINES_OF_OVERLAY || (action >= Action.Orientation && !changesNothing)) doubt();
   }
+  return runsMacro;
+}
+
+/** An overlay runs as each page leaves, and changes no count unless it ejects a page, or runs a macro that may. */
+function checkOverlay(): void {
+  const header = findMacro(overlayId);
+  if (header !== NO_MACRO && checkSteps(header, nextMacro(header))) checkSteps(WORKSPACE, poolEnd);
 }
 
 function controlMacro(control: Control): void {
