@@ -13,9 +13,9 @@ typedef const code_t *pjl_code_pointer __attribute__((aligned(2)));
 typedef uint32_t pjl_code_u32 __attribute__((aligned(2)));
 typedef uint64_t pjl_code_u64 __attribute__((aligned(2)));
 
-// Operations are compiled with CompileFunction, so the linker puts them near it.
+// Operations are compiled with CompileFunction, so the linker puts them near it, nearly all before it.
 extern const char pjl_near_operations[] __asm__("CompileFunction");
-#define PJL_OPERATIONS ((uintptr_t)pjl_near_operations - 0x8000)
+#define PJL_OPERATIONS ((uintptr_t)pjl_near_operations - 0xe000)
 #define PJL_OPERATION_AT(pc) ((IM3Operation)(PJL_OPERATIONS + *(pc)))
 
 _Noreturn void pjl_backend_trap(const char *reason);
