@@ -59,6 +59,11 @@ export function loseCursor(): void {
   slack = ANYWHERE;
 }
 
+/** Text there may fall wholly off the paper, and not every printer then takes the page for marked. */
+export function isAtEdge(): bool {
+  return y >= LAYOUT.pageLength || y + slack === 0;
+}
+
 /** How far the first line's baseline lies below a margin. */
 export function ascent(): i32 {
   return (LAYOUT.vmi * 3) >> 2;

@@ -3,7 +3,7 @@
 import { greatest, least } from "../base/math";
 import { byteAt, SPACE } from "../base/span";
 import { defaultPitch, INCH } from "./defaults";
-import { addSlack, feed, LAYOUT } from "./pcl-cursor";
+import { addSlack, feed, isAtEdge, LAYOUT } from "./pcl-cursor";
 import { Action, actionOf, lengthIn, MAX_VALUE, ONE, SIGNED, Step, wholeOf } from "./pcl-steps";
 import { doubt, Ink, ink, mark } from "./tally";
 
@@ -102,7 +102,7 @@ export function hasInk(cursor: i32, end: i32): bool {
 export function printText(cursor: i32, end: i32): void {
   do {
     const count = LAYOUT.wraps ? least(end - cursor, makeRoom()) : end - cursor;
-    if (ink !== Ink.Certain && hasInk(cursor, cursor + count)) mark(Ink.Certain);
+    if (ink !== Ink.Certain && hasInk(cursor, cursor + count)) mark(isAtEdge() ? Ink.Possible : Ink.Certain);
     if (widths !== Widths.Fixed) isColumnSure = false;
     const limit = x <= rightMargin ? rightMargin : pageWidth;
     x = min(x + count * hmi, limit);

@@ -1,6 +1,6 @@
 // Carries out the steps of PCL 5, PCL3GUI and plain text, or puts them by while a macro is being defined.
 
-import { INCH } from "./defaults";
+import { INCH, SIXTH_INCH } from "./defaults";
 import { beginHpgl, enterHpgl, resetHpgl } from "./hpgl";
 import { ejectIfMarked, LAYOUT, LAYOUT_SIZE, moveBy, RETURN_FEEDS } from "./pcl-cursor";
 import { forgetWidths, loseColumn, performAlongLine } from "./pcl-line";
@@ -25,7 +25,7 @@ import {
   setPermanent,
 } from "./pcl-macros";
 import { NAMED_MACRO, noteMotion, performOnPage, resetPage } from "./pcl-page";
-import { Action, actionOf, INK_SHIFT, ONE, Step, wholeOf } from "./pcl-steps";
+import { Action, actionOf, INK_SHIFT, ONE, SIGNED, Step, wholeOf } from "./pcl-steps";
 import { Dialect, dialect, setDialect } from "./reading";
 import { doubt, Ink, mark, WORKSPACE } from "./tally";
 
@@ -49,7 +49,8 @@ const FRAME_SIZE = 8 + LAYOUT_SIZE;
 const FRAMES: i32 = i32(memory.data(MAX_DEPTH * FRAME_SIZE, 4));
 /** Steps and line feeds that one command may set off, so that time stays in proportion to the input. */
 const MAX_WORK = 256;
-const LINES_OF_OVERLAY = 60;
+/** Taken for the height of a picture in an overlay. */
+const ROWS_OF_PICTURE = 30;
 const ADAPTIVE_COMPRESSION = 5;
 const NO_OVERLAY = -1;
 
@@ -167,17 +168,28 @@ function runMacro(control: Control): void {
   doubt();
 }
 
+/** Roughly where a step of an overlay leaves the cursor, in rows of the default spacing. */
+function rowAfter(step: Step, row: i32): i32 {
+  const action = actionOf(step);
+  if (action === Action.LoseCursor) return row + ROWS_OF_PICTURE;
+  if (action < Action.MoveY || action > Action.LineFeed || action === Action.CursorStack || step < 0) return row;
+  const rows = wholeOf(step) / (action === Action.MoveY ? 50 : action === Action.MoveYInDecipoints ? 120 : 1);
+  return step & SIGNED || action === Action.LineFeed ? row + rows : rows;
+}
+
 /** Doubts the count if these steps may eject a page. Returns whether they run a macro. */
 function checkSteps(cursor: i32, end: i32): bool {
-  let lines = 0;
+  let row = 0;
   let runsMacro = false;
   for (; cursor < end; cursor += STEP_SIZE) {
     const step = load<Step>(cursor);
     const action = actionOf(step) === Action.Forgotten ? wholeOf(step) : actionOf(step);
     if (action === Action.MacroControl) runsMacro = true;
-    if (actionOf(step) === Action.LineFeed) lines += wholeOf(step);
+    row = rowAfter(step, row);
+    const feeds = action === Action.LineFeed || (action === Action.MoveToRow && (step & SIGNED) !== 0);
     const changesNothing = actionOf(step) === Action.Orientation && wholeOf(step) === i32(LAYOUT.orientation);
-    if (lines >= LINES_OF_OVERLAY || (action >= Action.Orientation && !changesNothing)) doubt();
+    if ((feeds && row >= (LAYOUT.pageLength - INCH) / SIXTH_INCH) || (action >= Action.Orientation && !changesNothing))
+      doubt();
   }
   return runsMacro;
 }

@@ -74,6 +74,8 @@ const GROUPS = {
     ["an overlay", `${macro(1, "^&f0S^*p100x100Y^*c2000a5b0PACME^&f1S")}^&f4X${lines(50)}\f`.repeat(2), 2],
     ["an overlay that ejects", `${macro(1, "a\f")}^&f4Xb\f`, null],
     ["or runs a macro that does", `${macro(2, "a\f")}${macro(1, "^&f2y2X")}^&f4Xb\f`, null],
+    ["or moves by rows past the page", `${macro(1, "^&a+69R")}a^&f4X`, null],
+    ["or has many lines under a picture", `${macro(1, raster(6) + lines(59))}^&f4X\f`, null],
     ["an overlay that runs a logo", `${macro(2, "logo")}${macro(1, "^&f2y2X")}^&f4Xb\f`, 1],
     ["a macro that runs itself", `${macro(1, "a^&f2X")}^&f2X`, null],
     ["one too long to remember", `${macro(1, "a\f".repeat(70))}^&f2X`, null],
@@ -92,11 +94,14 @@ const GROUPS = {
   "where printers differ": [
     ["PG, which only some obey inside PCL", plot("PD9,9;PG;PD9,9;"), null],
     ["PG at the end, where all agree", plot("PA500,500;PD900,900;PG;"), 1],
+    ["text above the paper", "^&l3O^&a-928Va\r", null],
+    ["text below it", "^&a68Ra", null],
     ["a reset in a macro", macro(1, "a^Eb"), null],
   ],
   // GhostPCL marks a page only where a character lands on it, and draws a circle's pen path again after an eject.
   "where GhostPCL counts otherwise": [
-    ["text above the paper", "^&l3O^&a-928Va\r", 1],
+    ["text that a turned print direction puts off the paper", "^&a180Pa", 1],
+    ["or an offset", "^&l528Z^&l1Oa", 1],
     ["a circle, and then a tray", `^%0BPA900,900;CI100;^%0A${lines(5)}^&l4H`, 1],
   ],
 };
