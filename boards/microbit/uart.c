@@ -2,7 +2,7 @@
 
 #include "board.h"
 
-host_line host = {.input = RING_OF(512), .output = RING_OF(256), .uses_xon_xoff = true};
+host_line host = {.input = RING_OF(256), .output = RING_OF(256), .uses_xon_xoff = true};
 
 static bool is_transmitting;
 

@@ -36,7 +36,9 @@ export async function instructionsPerByte({ preamble, bytes, counts }, { wasmFil
 }
 
 export async function cyclesPerByte({ preamble, bytes, counts }, runtime) {
-  const profile = { extends: "pico", engine: { countsPages: counts } };
+  // A bridge reads the data to know how to end it, which is the same work as counting.
+  const variables = { PRINTERLANGUAGE: { default: counts ? "AUTO" : "RAW" } };
+  const profile = { extends: "pico", engine: { countsPages: counts }, variables };
   const { image } = await buildFirmware(join(import.meta.dirname, "pico"), { profile, runtime });
   const board = new Rp2040(await loadRp2040js(), image);
   const head = Buffer.alloc(64);

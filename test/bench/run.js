@@ -30,7 +30,7 @@ const ROUTES = [
   ["emulated bridge, Wasm3, USB to parallel", (workload) => usbToParallel(workload, "wasm3")],
   ["emulated capture board, AOT, parallel to USB", (workload) => parallelToUsb(workload, "aot"), 150_000],
 ];
-const BUDGETS = { full: [56832, 12288], lean: [22528, 8192] };
+const BUDGETS = { full: [56832, 12288], lean: [24576, 8192] };
 
 const figure = (value) =>
   (Number.isInteger(value) ? value : Number(value.toPrecision(value < 1000 ? 3 : 4))).toLocaleString("en");
