@@ -3,7 +3,22 @@
 import { clamp, greatest } from "../base/math";
 import { can } from "../base/profile";
 import { Capability } from "../base/profile-format";
-import { byteAt, CR, CTRL_D, endOf, first, hasBytes, LF, SPACE, Span, span, startOf, startsWith } from "../base/span";
+import {
+  byteAt,
+  CR,
+  CTRL_D,
+  ESC,
+  endOf,
+  first,
+  hasBytes,
+  LF,
+  SPACE,
+  Span,
+  span,
+  startOf,
+  startsWith,
+  UEL,
+} from "../base/span";
 import { firstWord, otherWords, sameWord } from "../base/words";
 
 /** What the document has shown. */
@@ -98,7 +113,11 @@ export function upToCtrlD(data: Span): Span {
   let cursor = startOf(data) + ahead;
   while (cursor < end && content !== Content.Ended) {
     const byte = byteAt(cursor++);
-    if (byte < SPACE) {
+    if (byte === ESC) {
+      // What begins like a UEL is never seen here if a chunk's end splits it, so it must not count in any case.
+      const uel = startOf(UEL) + 1 - cursor;
+      while (cursor < end && uel + cursor < endOf(UEL) && byteAt(cursor) === byteAt(uel + cursor)) cursor++;
+    } else if (byte < SPACE) {
       takeControl(byte);
     } else if (byte >= 0x80 && content === Content.Text) {
       content = Content.Doubtful;

@@ -7,7 +7,7 @@ const PIECES = {
   ESCP: "^@|^C\x02|^N\x01|^J\xff|^K\x02\0|^.\x01\n\n\x01\x20\0|^(v\x02\0|^Q\x05|\0|\x01|\xfe|text |\n|\f|\t",
   PCLXL: ") HP-PCL XL;2\n|C|D|B|\xc0\x02|\xc1\x02\0|\xf81|\xf85|\xc8|\xd1|\xfb\x02|\xfa\x01\0\0\0| ",
   POSTSCRIPT:
-    "%!PS-Adobe-3.0\n|\n%%Page: 1 1\n|\n%%EOF|%%BeginData: 2 Lines\n|%%EndData|showpage|/#copies|/Duplex|true|setduplexmode|2|def| | |\n|\r|\f|(|)|{|}|%|\\|\x04|\x01M|\xe9|72 701 moveto dup pop\n",
+    "%!PS-Adobe-3.0\n|\n%%Page: 1 1\n|\n%%EOF|%%BeginData: 2 Lines\n|%%EndData|showpage|/#copies|/Duplex|true|setduplexmode|2|def| | |\n|\r|\f|(|)|{|}|%|\\|\x04|\x01M|^%-1|\xe9|72 701 moveto dup pop\n",
 };
 
 function readingsOf(printer, data, chunk) {
@@ -19,6 +19,12 @@ function readingsOf(printer, data, chunk) {
   for (const event of events) printer.device.off(event, note);
   return seen;
 }
+
+test("the start of a UEL does not move the end of a PostScript job", () => {
+  const printer = new Desk({ flash: null, endsAtCtrlD: true });
+  const data = `${pjl("ENTER LANGUAGE=POSTSCRIPT")}a\x1b%b\x04c`;
+  expect(readingsOf(printer, data, 1)).toEqual(readingsOf(printer, data));
+});
 
 test.each(Object.entries(PIECES))("any mixture of %s counts the same in any chunks", (language, pieces) => {
   const printer = new Desk({ flash: null, endsAtCtrlD: true });
