@@ -128,11 +128,16 @@ export class PjlClient extends EventEmitter<ClientEvents> {
     return (await this.#expect(`DINQUIRE ${variableName(name)}`, "inquiry", options)).value;
   }
 
+  /** @internal Runs `work` with DEVICE=VERBOSE on, and rejects if the device reports a fault. */
+  checked<T>(subject: string, options: CallOptions, work: () => Promise<T>): Promise<T> {
+    return this.#reporting.checked(subject, options, work);
+  }
+
   /** Rejects if the printer refuses it. `setDefaults` also reads it back. */
   async setDefault(name: string, value: Value, options: DefaultOptions = {}): Promise<void> {
     const change = `DEFAULT ${assignment(name, value)}`;
     const commands = options.password ? [`JOB PASSWORD=${wholeNumber(options.password)}`, change, "EOJ"] : [change];
-    const outcomes = await this.#reporting.checked(name, options, () => this.#session.askEach(commands, options));
+    const outcomes = await this.checked(name, options, () => this.#session.askEach(commands, options));
     requireKnown("DEFAULT", outcomes[commands.indexOf(change)]);
   }
 
