@@ -89,9 +89,11 @@ for (const { board, runtime, mustStayFree } of BOARDS) {
         received += bytes;
       });
       await until(() => /CODE=10010[^\f]*\f/.test(received));
-      expect(received).toMatch(
-        /^(@PJL INFO VARIABLES\r\n[^\f@]*WIN30\r\n\f)+@PJL USTATUS DEVICE\r\nCODE=10010\r\nDISPLAY="00 READY"\r\n\f$/,
-      );
+      const replies = received.split(/(?<=\f)/);
+      expect(replies.pop()).toBe('@PJL USTATUS DEVICE\r\nCODE=10010\r\nDISPLAY="00 READY"\r\n\f');
+      const lastLine = board === "pico" ? 'USBID="1209:0001"' : "\tWIN30";
+      const wholeReply = new RegExp(`^@PJL INFO VARIABLES\r\n[^\f@]*\n${lastLine}\r\n\f$`);
+      expect([...new Set(replies)]).toEqual([expect.stringMatching(wholeReply)]);
     });
   });
 }
